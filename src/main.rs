@@ -1,0 +1,3 @@
+//! The `lcore` command.
+
+fn main() {}
