@@ -1,6 +1,33 @@
 //! Exact ℓ-cores of trees.
+//!
+//! A path's *cost* is the sum, over all vertices, of weight × distance to the path. For a *budget*,
+//! the *core* is a path of least cost among those no longer than the budget. [`solve`] finds it
+//! for every budget up to a limit at once.
+//!
+//! ```
+//! use lcore::{Query, Tree};
+//!
+//! // 0 ─ 1 ─ 2 ─ 3 ─ 4
+//! //         │
+//! //         5          Vertex 5 weighs 3, and every other one 1.
+//! let weights = [1.0, 1.0, 1.0, 1.0, 1.0, 3.0];
+//! let tree = Tree::new(&[0, 1, 2, 3, 2], &[1, 2, 3, 4, 5], &[], &weights)?;
+//! let answer = lcore::solve(&tree, &Query::new().max_length(3.0))?;
+//!
+//! let costs: Vec<f64> = answer.steps().map(|step| step.cost).collect();
+//! assert_eq!(costs, [6.0, 4.0, 3.0]);
+//!
+//! let core = answer.solution();
+//! assert_eq!((core.baseline_cost, core.saving), (9.0, 6.0));
+//! assert!(tree.path(core.start, core.end).is_some_and(|path| path.contains(&5)));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 pub mod proto;
+mod solver;
 mod tree;
 
+pub use solver::{
+    Answer, LengthRule, Query, Solution, SolveError, Step, Steps, reference, solve, solve_until,
+};
 pub use tree::{Tree, TreeError};

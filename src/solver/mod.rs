@@ -1,0 +1,124 @@
+//! From a query to its steps. `docs/algorithm.md` argues each step of the method.
+//!
+//! All paths through one vertex, a *hub*, are pairs of *legs* that leave it by different branches.
+//! The first hub is the median. A path that misses it has a *top*, its vertex nearest the median,
+//! and few tops can matter; [`search`] picks further hubs until each of those is covered.
+
+mod answer;
+mod legs;
+mod query;
+mod real;
+pub mod reference;
+mod search;
+mod unit;
+
+pub use answer::{Answer, Solution, Step, Steps};
+pub use query::{LengthRule, Query, SolveError};
+
+use crate::Tree;
+use answer::Path;
+
+/// Finds the core for the query's `max_length`, and for each of its steps.
+///
+/// On ordinary trees this takes a few passes over the tree, however many steps there are. See the
+/// [crate's example](crate).
+///
+/// # Errors
+///
+/// If the query does not suit the tree, or asks for exactly more edges than any path has.
+pub fn solve(tree: &Tree, query: &Query) -> Result<Answer, SolveError> {
+    solve_until(tree, query, || false)
+}
+
+/// As [`solve`], but gives up once `stop` returns true. It is asked between passes over the tree.
+///
+/// # Errors
+///
+/// As [`solve`], or [`SolveError::Stopped`].
+pub fn solve_until(
+    tree: &Tree,
+    query: &Query,
+    stop: impl Fn() -> bool,
+) -> Result<Answer, SolveError> {
+    query.check(tree)?;
+    let median_cost = median_cost(tree);
+    let cost = |at| median_cost + loss(tree, at);
+    let through = query.through_vertex.and_then(|vertex| tree.locate(vertex));
+    let hub = through.unwrap_or(tree.root());
+    let hub_cost = cost(hub);
+    let baseline = query.baseline_vertex.and_then(|vertex| tree.locate(vertex));
+    let baseline_cost = baseline.map_or(hub_cost, cost);
+    let problem = Problem { tree, query, hub, hub_cost, baseline_cost, stop: &stop };
+    problem.carry_on()?;
+    if tree.has_unit_lengths() { unit::solve(&problem) } else { real::solve(&problem) }
+}
+
+/// A checked query on its tree.
+struct Problem<'a> {
+    tree: &'a Tree,
+    query: &'a Query,
+    /// The first hub: the query's `through_vertex`, or else the median.
+    hub: usize,
+    /// The cost of the first hub. Inside the solver, savings are measured from it.
+    hub_cost: f64,
+    baseline_cost: f64,
+    stop: &'a dyn Fn() -> bool,
+}
+
+impl Problem<'_> {
+    /// Whether every path must hold the first hub, so that there is no other.
+    fn is_pinned(&self) -> bool {
+        self.query.through_vertex.is_some()
+    }
+
+    fn carry_on(&self) -> Result<(), SolveError> {
+        if (self.stop)() { Err(SolveError::Stopped) } else { Ok(()) }
+    }
+
+    /// Every position, parents first.
+    fn whole_tree(&self) -> impl Iterator<Item = usize> + Clone + use<> {
+        (0..self.tree.vertex_count()).rev()
+    }
+
+    fn path(&self, found: Found) -> Path {
+        let cost = (self.hub_cost - found.saving).max(0.0);
+        Path { cost, ends: found.ends.map(|at| self.tree.vertex[at as usize]) }
+    }
+}
+
+/// A path by the positions of its ends, with what it saves over the first hub.
+#[derive(Clone, Copy)]
+struct Found {
+    saving: f64,
+    ends: [u32; 2],
+}
+
+/// The greatest length that fits a budget. The slack forgives the rounding of decimal lengths.
+fn allowance(budget: f64) -> f64 {
+    budget * (1.0 + 1e-9)
+}
+
+/// All the weight below an edge crosses it on the way to the root.
+fn median_cost(tree: &Tree) -> f64 {
+    // Summing by blocks keeps the rounding error far below the tolerance, on any size of tree.
+    const BLOCK: usize = 4096;
+    let below = tree.below[..tree.root()].chunks(BLOCK);
+    let add = |sum, block| sum + block;
+    if tree.has_unit_lengths() {
+        below.map(|block| block.iter().sum::<f64>()).fold(0.0, add)
+    } else {
+        let blocks = below.zip(tree.length.chunks(BLOCK));
+        blocks.map(|(w, l)| w.iter().zip(l).map(|(w, l)| w * l).sum::<f64>()).fold(0.0, add)
+    }
+}
+
+/// How much more a single vertex costs than the median.
+fn loss(tree: &Tree, mut at: usize) -> f64 {
+    let mut loss = 0.0;
+    while at != tree.root() {
+        let length = tree.length.get(at).unwrap_or(&1.0);
+        loss += length * (tree.total_weight() - 2.0 * tree.below[at]);
+        at = tree.parent[at] as usize;
+    }
+    loss
+}

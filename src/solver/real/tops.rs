@@ -1,0 +1,88 @@
+//! Which tops, besides the median, can matter with real lengths.
+//!
+//! A leg cannot simply be traded for the way up, since the next edge up may not fit the budget. So
+//! a top is ruled out by bounds instead. Measured from its top, a path within a budget saves no more
+//! than any of these:
+//!
+//! 1. the top's two best legs, of any length;
+//! 2. the budget × the weight below the top;
+//! 3. the median's best single leg within the budget, plus the gain of one more edge, plus whatever
+//!    the top's second-best leg saves beyond what the way down to the top does.
+//!
+//! From that comes off the top's loss against the median.
+
+use std::ops::Range;
+
+use super::Measured;
+use crate::Tree;
+use crate::solver::legs::{Legs, best_two_below};
+
+/// What is left to search.
+pub(super) struct Open {
+    /// By position, the most that a path with that top saves; 0 if it cannot matter.
+    pub promise: Vec<f64>,
+    /// The budgets that could improve lie in this range.
+    pub budgets: Range<usize>,
+    /// No path that could improve one goes farther from the median.
+    pub horizon: f64,
+}
+
+/// `legs` are the median's. For each of the `limits`, `best` is the best path through the median and
+/// `one_leg` the saving of its best single leg.
+pub(super) fn open(
+    tree: &Tree,
+    legs: &Legs<f64>,
+    limits: &[f64],
+    best: &[Measured],
+    one_leg: &[f64],
+) -> Option<Open> {
+    let gain = |edge: usize| tree.length[edge] * tree.below[edge];
+    let one_edge = (0..tree.root()).map(gain).fold(0.0, f64::max);
+    let saving = |index: usize| best[index].found.saving;
+    // No path of length 0 saves anything.
+    let first = limits.partition_point(|&limit| limit == 0.0);
+    let budgets = first..limits.len();
+
+    // For each budget: how far bound 3 is above the curve, and the weight that bound 2 needs. Then
+    // the most lenient of each over the budgets so far.
+    let gap = |index: usize| one_leg[index] + one_edge - saving(index);
+    let lenient: Vec<(f64, f64)> = (budgets.clone())
+        .scan((f64::NEG_INFINITY, f64::INFINITY), |(widest, lightest), index| {
+            (*widest, *lightest) =
+                (widest.max(gap(index)), lightest.min(saving(index) / limits[index]));
+            Some((*widest, *lightest))
+        })
+        .collect();
+    let &(widest, lightest) = lenient.last()?;
+
+    let mut promises = Vec::new();
+    let (mut least_handicap, mut deepest) = (f64::INFINITY, 0.0f64);
+    best_two_below(tree, gain, |top, [best_leg, second_leg]| {
+        if tree.below[top] <= lightest || top == tree.root() {
+            return;
+        }
+        let (way_down, loss) = (legs[top as u32], legs.loss(top));
+        let handicap = loss - (second_leg - way_down.saving).max(0.0);
+        if handicap >= widest {
+            return;
+        }
+        let promise = best_leg + second_leg - loss;
+        let beaten = best[first..].partition_point(|best| best.found.saving < promise);
+        let passes =
+            |&(widest, lightest): &(f64, f64)| handicap < widest && tree.below[top] > lightest;
+        if lenient[..beaten].last().is_some_and(passes) {
+            if promises.is_empty() {
+                promises = vec![0.0; tree.vertex_count()];
+            }
+            promises[top] = promise;
+            least_handicap = least_handicap.min(handicap);
+            deepest = deepest.max(way_down.length);
+        }
+    });
+
+    let is_open = |&index: &usize| gap(index) > least_handicap;
+    let (start, last) = (budgets.clone().find(is_open)?, budgets.rev().find(is_open)?);
+    // Depths are sums from the median, so they carry more rounding than a short path's own length.
+    let horizon = (deepest + limits[last]) * (1.0 + 1e-8);
+    Some(Open { promise: promises, budgets: start..last + 1, horizon })
+}

@@ -1,0 +1,124 @@
+//! Covers the paths that miss the median, by centroid decomposition over the tops that matter.
+//!
+//! A *part* is an open top with what lies below it, less the hubs tried so far. Its hub leaves at
+//! most half of its open tops in any one piece, so with t open tops a vertex is in at most
+//! log t + 1 parts. Each path with an open top lies within a part until one of its vertices is the
+//! hub.
+
+use std::ops::Range;
+
+use super::legs::{Legs, Length};
+use super::{Problem, SolveError};
+use crate::Tree;
+
+/// A curve of best paths that further hubs can improve.
+pub(super) trait Curve {
+    type Length: Length;
+
+    /// Each position's leg from the last hub whose part held it.
+    fn legs(&self) -> &Legs<'_, Self::Length>;
+
+    /// Whether a path with this top could still improve the curve.
+    fn is_open(&self, top: usize) -> bool;
+
+    /// Whether any path within `part` could improve the curve. Its top costs `loss` more than the
+    /// median.
+    fn is_worth_a_visit(&self, _part: &[u32], _loss: f64) -> bool {
+        true
+    }
+
+    /// Tries the paths within `part` through `hub`, which costs `loss` more than the median.
+    fn visit(&mut self, part: &[u32], hub: usize, loss: f64) -> Result<(), SolveError>;
+}
+
+/// Improves `curve`, whose legs are those from the median, with every path that has an open top and
+/// lies within `horizon` of the median.
+pub(super) fn cover(
+    problem: &Problem,
+    curve: &mut impl Curve,
+    horizon: f64,
+) -> Result<(), SolveError> {
+    let tree = problem.tree;
+    let near = |&at: &u32| curve.legs()[at].length.into() <= horizon;
+    let mut positions = Vec::with_capacity(tree.vertex_count());
+    positions.extend(problem.whole_tree().map(|at| at as u32).filter(near));
+    let mut scratch = vec![0; tree.vertex_count()];
+
+    // Each part is a range of `positions`, with the loss of the hub that split it off.
+    let pieces = split(tree, curve, &mut positions, tree.root(), &mut scratch);
+    let mut parts: Vec<_> = pieces.into_iter().map(|piece| (piece, 0.0)).collect();
+    while let Some((range, last_loss)) = parts.pop() {
+        problem.carry_on()?;
+        let start = range.start;
+        let part = &mut positions[range.start as usize..range.end as usize];
+        if !curve.is_worth_a_visit(part, last_loss + curve.legs().loss(part[0] as usize)) {
+            continue;
+        }
+        let Some(hub) = centroid(tree, curve, part, &mut scratch) else { continue };
+        // No vertex costs less than the median, whatever rounding says.
+        let loss = (last_loss + curve.legs().loss(hub)).max(0.0);
+        curve.visit(part, hub, loss)?;
+        let pieces = split(tree, curve, part, hub, &mut scratch).into_iter();
+        parts.extend(pieces.map(|piece| (start + piece.start..start + piece.end, loss)));
+    }
+    Ok(())
+}
+
+/// The lowest vertex with more than half of the part's open tops at or below it, if there are any.
+fn centroid(tree: &Tree, curve: &impl Curve, part: &[u32], tops: &mut [u32]) -> Option<usize> {
+    let mut total = 0;
+    for &at in part {
+        tops[at as usize] = u32::from(curve.is_open(at as usize));
+        total += tops[at as usize];
+    }
+    if total == 0 {
+        return None;
+    }
+    part.iter().rev().map(|&at| at as usize).find(|&at| {
+        let found = 2 * tops[at] > total;
+        if !found {
+            tops[tree.parent[at] as usize] += tops[at];
+        }
+        found
+    })
+}
+
+/// Takes `hub` out of `part`, and regroups what lies at or below an open top into new parts at the
+/// front. Returns their ranges.
+fn split(
+    tree: &Tree,
+    curve: &impl Curve,
+    part: &mut [u32],
+    hub: usize,
+    piece_of: &mut [u32],
+) -> Vec<Range<u32>> {
+    const DROPPED: u32 = u32::MAX;
+    let mut sizes: Vec<u32> = Vec::new();
+    let mut kept = 0;
+    for index in 0..part.len() {
+        let at = part[index] as usize;
+        let inherited = if index == 0 { DROPPED } else { piece_of[tree.parent[at] as usize] };
+        let mut piece = if at == hub { DROPPED } else { inherited };
+        if piece == DROPPED && at != hub && curve.is_open(at) {
+            piece = sizes.len() as u32;
+            sizes.push(0);
+        }
+        piece_of[at] = piece;
+        if piece != DROPPED {
+            sizes[piece as usize] += 1;
+            part[kept] = at as u32;
+            kept += 1;
+        }
+    }
+
+    // A counting sort is stable, so that parents stay first.
+    let starts = sizes.iter().scan(0, |next, size| Some(std::mem::replace(next, *next + size)));
+    let mut pieces: Vec<Range<u32>> = starts.map(|start| start..start).collect();
+    let unsorted = part[..kept].to_vec();
+    for at in unsorted {
+        let piece = &mut pieces[piece_of[at as usize] as usize];
+        part[piece.end as usize] = at;
+        piece.end += 1;
+    }
+    pieces
+}

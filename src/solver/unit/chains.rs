@@ -1,0 +1,121 @@
+//! The few legs of a hub that can be half of a best path, grouped into chains.
+//!
+//! For each number of edges, the *leaders* are the best leg and the best of another branch: whatever
+//! the other half of a path is, one of the two can join it. A *chain* is a stretch of one leg. The
+//! weight beyond an edge only shrinks along a leg, so savings along a chain are concave.
+
+use std::ops::Range;
+
+use crate::Tree;
+use crate::solver::legs::{Leg, Legs};
+
+/// The leaders so far, as the positions of their far ends. Index 0 is for one edge.
+pub(super) struct Leaders {
+    first: Vec<u32>,
+    second: Vec<u32>,
+    /// By position. All are `Plain` between calls.
+    marks: Vec<Mark>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Mark {
+    Plain,
+    Leader,
+    Taken,
+}
+
+/// The chains that hold a hub's leaders, shortest first.
+pub(super) struct Chains {
+    ends: Vec<u32>,
+    ranges: Vec<Range<usize>>,
+}
+
+impl Chains {
+    /// Each chain, as the far ends of ever longer legs. The hub alone is one of them.
+    pub(super) fn iter(&self) -> impl Iterator<Item = &[u32]> + Clone {
+        self.ranges.iter().map(|range| &self.ends[range.clone()])
+    }
+}
+
+impl Leaders {
+    pub(super) fn new(vertex_count: usize) -> Self {
+        Self { first: Vec::new(), second: Vec::new(), marks: vec![Mark::Plain; vertex_count] }
+    }
+
+    /// Enters a leg, after the one that it extends. A tie goes to the earlier leg, which the tree's
+    /// layout makes the one that leads deeper, so that ties add no chains.
+    #[inline]
+    pub(super) fn offer(&mut self, legs: &[Leg<u32>], end: usize) {
+        let (leg, end) = (legs[end], end as u32);
+        let index = leg.length as usize - 1;
+        let beats = |other: u32| leg.saving > legs[other as usize].saving;
+        if self.second.get(index).is_some_and(|&second| !beats(second)) {
+            return;
+        }
+        let Some(first) = self.first.get_mut(index) else { return self.first.push(end) };
+        let rival = leg.branch != legs[*first as usize].branch;
+        let loser = if beats(*first) { std::mem::replace(first, end) } else { end };
+        if rival {
+            match self.second.get_mut(index) {
+                Some(second) => *second = loser,
+                None => self.second.push(loser),
+            }
+        }
+    }
+
+    /// The most edges in a path of two leaders.
+    pub(super) fn longest_pair(&self) -> usize {
+        self.first.len() + self.second.len()
+    }
+
+    /// Groups the leaders into chains that share no vertex, and forgets them.
+    pub(super) fn take_chains(&mut self, tree: &Tree, legs: &Legs<u32>) -> Chains {
+        let (first, second) = (std::mem::take(&mut self.first), std::mem::take(&mut self.second));
+        let marks = &mut self.marks;
+        for &leader in first.iter().chain(&second) {
+            marks[leader as usize] = Mark::Leader;
+        }
+        marks[legs.hub() as usize] = Mark::Leader;
+
+        let mut ends = Vec::with_capacity(first.len() + second.len() + 1);
+        let mut ranges = Vec::new();
+        // Takes a stretch of a leg, from the far end inward, and keeps what the leaders span.
+        let mut take = |marks: &mut [Mark], from: u32, next: &mut dyn FnMut(u32) -> Option<u32>| {
+            let (start, mut leaders) = (ends.len(), None::<Range<usize>>);
+            let mut at = Some(from);
+            while let Some(end) = at.filter(|&end| marks[end as usize] != Mark::Taken) {
+                if std::mem::replace(&mut marks[end as usize], Mark::Taken) == Mark::Leader {
+                    leaders.get_or_insert(ends.len()..0).end = ends.len() + 1;
+                }
+                ends.push(end);
+                at = next(end);
+            }
+            debug_assert!(leaders.as_ref().is_none_or(|leaders| leaders.start >= start));
+            if let Some(leaders) = leaders {
+                ends[leaders.clone()].reverse();
+                ranges.push(leaders);
+            }
+        };
+
+        take(marks, legs.hub(), &mut |_| None);
+        // Once the way up is taken, every other leg leads to the hub by way of parents.
+        let mut way_down = legs.way_up().iter().rev().copied();
+        if let Some(top) = way_down.next() {
+            take(marks, top, &mut |_| way_down.next());
+        }
+        // The longest legs go first, so that each chain gathers as many leaders as it can.
+        for index in (0..first.len()).rev() {
+            for &leader in [first.get(index), second.get(index)].into_iter().flatten() {
+                if marks[leader as usize] == Mark::Leader {
+                    take(marks, leader, &mut |end| Some(tree.parent[end as usize]));
+                }
+            }
+        }
+
+        for &end in &ends {
+            marks[end as usize] = Mark::Plain;
+        }
+        ranges.sort_by_key(Range::len);
+        Chains { ends, ranges }
+    }
+}

@@ -1,0 +1,120 @@
+//! The best pair of legs for every number of edges: a (max, +) convolution, a chain at a time.
+
+use std::ops::Range;
+
+use super::chains::Chains;
+use crate::solver::legs::Legs;
+use crate::solver::{Found, Problem, SolveError};
+
+/// Improves `best`, which is indexed by edges, with every pair of legs from two chains of different
+/// branches. Their hub costs `loss` more than the first hub.
+pub(super) fn improve(
+    problem: &Problem,
+    legs: &Legs<u32>,
+    chains: &Chains,
+    loss: f64,
+    best: &mut [Found],
+) -> Result<(), SolveError> {
+    let mut pairs = Pairs { legs, loss, best };
+    for (index, chain) in chains.iter().enumerate() {
+        problem.carry_on()?;
+        let branch = legs[chain[0]].branch;
+        let partners = chains.iter().take(index).filter(|other| legs[other[0]].branch != branch);
+        // Merging walks the chain once for each partner. Dividing walks it once in all, and the
+        // partners once for each level.
+        let (count, size) = partners.clone().fold((0, 0), |(n, sum), p| (n + 1, sum + p.len()));
+        let levels = (chain.len() + size).ilog2() as usize;
+        if count * chain.len() <= 4 * chain.len() + size * levels {
+            partners.for_each(|partner| pairs.merge(chain, partner));
+        } else {
+            let mut ends: Vec<u32> = partners.flatten().copied().collect();
+            ends.sort_by_key(|&end| legs[end].length);
+            pairs.divide(chain, &ends);
+        }
+    }
+    Ok(())
+}
+
+struct Pairs<'a> {
+    legs: &'a Legs<'a, u32>,
+    loss: f64,
+    best: &'a mut [Found],
+}
+
+impl Pairs<'_> {
+    fn edges(&self, end: u32) -> usize {
+        self.legs[end].length as usize
+    }
+
+    fn saving(&self, a: u32, b: u32) -> f64 {
+        self.legs[a].saving + self.legs[b].saving - self.loss
+    }
+
+    #[inline]
+    fn offer(&mut self, edges: usize, a: u32, b: u32) {
+        let saving = self.saving(a, b);
+        if saving > self.best[edges].saving {
+            self.best[edges] = Found { saving, ends: [a, b] };
+        }
+    }
+
+    /// Both chains are concave, so the best pair grows by whichever next edge saves more.
+    fn merge(&mut self, a: &[u32], b: &[u32]) {
+        let legs = self.legs;
+        let next_gain = |chain: &[u32], index: usize| match chain.get(index + 1) {
+            Some(&next) => legs[next].saving - legs[chain[index]].saving,
+            None => f64::NEG_INFINITY,
+        };
+        let fewest = self.edges(a[0]) + self.edges(b[0]);
+        let (mut i, mut j) = (0, 0);
+        for edges in fewest..(fewest + a.len() + b.len() - 1).min(self.best.len()) {
+            self.offer(edges, a[i], b[j]);
+            if next_gain(a, i) >= next_gain(b, j) {
+                i += 1;
+            } else {
+                j += 1;
+            }
+        }
+    }
+
+    /// Pairs a chain with any `partners`, sorted by length. The chain is concave, so the best partner
+    /// never gets shorter as the path gets longer: the best for one length halves the work.
+    fn divide(&mut self, chain: &[u32], partners: &[u32]) {
+        let fewest = self.edges(chain[0]);
+        let mut pending: Vec<(Range<usize>, &[u32])> = vec![(0..self.best.len(), partners)];
+        while let Some((lengths, partners)) = pending.pop() {
+            let (Some(&first), Some(&last)) = (partners.first(), partners.last()) else { continue };
+            let start = lengths.start.max(fewest + self.edges(first));
+            let end = lengths.end.min(fewest + self.edges(last) + chain.len());
+            if start >= end {
+                continue;
+            }
+            if partners.len() == 1 {
+                for edges in start..end {
+                    self.offer(edges, chain[edges - fewest - self.edges(first)], first);
+                }
+                continue;
+            }
+
+            let middle = start.midpoint(end);
+            let longest = middle - fewest;
+            let high = partners.partition_point(|&end| self.edges(end) <= longest);
+            let low = partners.partition_point(|&end| self.edges(end) + chain.len() <= longest);
+            let pair =
+                |index: usize| (chain[longest - self.edges(partners[index])], partners[index]);
+            let savings =
+                (low..high).map(|index| (index, self.saving(pair(index).0, pair(index).1)));
+            let (left, right) = match savings.max_by(|a, b| a.1.total_cmp(&b.1)) {
+                Some((winner, _)) => {
+                    let (a, b) = pair(winner);
+                    self.offer(middle, a, b);
+                    (winner + 1, winner)
+                }
+                // No partner makes this length: each is too short for it, or too long.
+                None => (low, low),
+            };
+            pending.push((start..middle, &partners[..left]));
+            pending.push((middle + 1..end, &partners[right..]));
+        }
+    }
+}

@@ -1,0 +1,138 @@
+//! Unit lengths: the best path for every number of edges at once.
+
+mod chains;
+mod convolve;
+mod tops;
+
+use super::answer::{Curve, Path};
+use super::legs::Legs;
+use super::{Answer, Found, Problem, SolveError, allowance, search};
+use chains::Leaders;
+
+pub(super) fn solve(problem: &Problem) -> Result<Answer, SolveError> {
+    let query = problem.query;
+    let edges = |budget| (allowance(budget) as usize).min(problem.tree.vertex_count());
+    let limit = edges(query.max_length.unwrap_or(f64::INFINITY));
+    let found = best_by_edges(problem, limit)?;
+    let mut paths: Vec<Path> = found.into_iter().map(|found| problem.path(found)).collect();
+
+    if query.is_exact() {
+        if let Some(wanted) = query.max_length.filter(|_| paths.len() <= limit) {
+            return Err(SolveError::NoSuchPath { wanted, longest: paths.len() - 1 });
+        }
+    } else {
+        keep_improvements(&mut paths);
+    }
+    let core = |edges: usize| {
+        let path = paths[edges.min(paths.len() - 1)];
+        // Under the at-most rule costs only fall, and a path first stands at its own length.
+        let first = || paths.partition_point(|shorter| shorter.cost > path.cost);
+        (if query.is_exact() { edges } else { first() } as f64, path)
+    };
+
+    let (length, path) = core(limit);
+    let curve = if query.skip_steps {
+        Curve::Listed(Vec::new())
+    } else if query.budgets.is_empty() {
+        // A budget a hair below a whole number allows that many edges, but is not that step.
+        let last = query.max_length.map_or(limit, |max_length| limit.min(max_length as usize));
+        paths.truncate(last + 1);
+        Curve::ByEdges(paths)
+    } else {
+        let step = |&budget: &f64| {
+            let (length, path) = core(edges(budget));
+            (budget, length, path)
+        };
+        Curve::Listed(query.budgets.iter().map(step).collect())
+    };
+    Ok(Answer::new(length, path, curve, problem.baseline_cost))
+}
+
+/// Replaces each path that is no better than a shorter one, and ends at the last improvement.
+fn keep_improvements(paths: &mut Vec<Path>) {
+    let (mut best, mut last) = (paths[0], 0);
+    for (edges, path) in paths.iter_mut().enumerate() {
+        if path.cost < best.cost {
+            (best, last) = (*path, edges);
+        }
+        *path = best;
+    }
+    paths.truncate(last + 1);
+}
+
+/// The best path of exactly 0, 1, 2, … edges, up to `limit` or to the longest there is. Under the
+/// at-most rule, an entry may be missed if a shorter path is as good.
+fn best_by_edges(problem: &Problem, limit: usize) -> Result<Vec<Found>, SolveError> {
+    let Problem { tree, hub, .. } = *problem;
+    let mut curve = ByEdges {
+        problem,
+        limit,
+        legs: Legs::new(tree, problem.is_pinned()),
+        leaders: Leaders::new(tree.vertex_count()),
+        open: Vec::new(),
+        best: vec![Found { saving: 0.0, ends: [hub as u32; 2] }],
+    };
+    curve.find_legs(problem.whole_tree(), hub);
+    problem.carry_on()?;
+    let tops =
+        if problem.is_pinned() { Vec::new() } else { tops::open(problem, &curve.legs, limit) };
+    curve.pair_legs(0.0)?;
+
+    if let Some(deepest) = tops.iter().map(|&top| curve.legs[top].length).max() {
+        curve.open = vec![false; tree.vertex_count()];
+        for top in tops {
+            curve.open[top as usize] = true;
+        }
+        search::cover(problem, &mut curve, f64::from(deepest) + limit as f64)?;
+    }
+    Ok(curve.best)
+}
+
+struct ByEdges<'a> {
+    problem: &'a Problem<'a>,
+    limit: usize,
+    legs: Legs<'a, u32>,
+    leaders: Leaders,
+    open: Vec<bool>,
+    best: Vec<Found>,
+}
+
+impl ByEdges<'_> {
+    fn find_legs(&mut self, part: impl Iterator<Item = usize> + Clone, hub: usize) {
+        let (leaders, limit) = (&mut self.leaders, self.limit);
+        let exact = self.problem.query.is_exact();
+        self.legs.fill(part, hub, |legs, end, gain| {
+            // Nobody builds an end edge that saves nothing, unless the rule demands it.
+            if legs[end].length as usize <= limit && (gain > 0.0 || exact) {
+                leaders.offer(legs, end);
+            }
+        });
+    }
+
+    fn pair_legs(&mut self, loss: f64) -> Result<(), SolveError> {
+        let longest = self.leaders.longest_pair().min(self.limit);
+        let chains = self.leaders.take_chains(self.problem.tree, &self.legs);
+        if let Some(more) = (longest + 1).checked_sub(self.best.len()) {
+            self.best.reserve_exact(more);
+            self.best.resize(longest + 1, Found { saving: f64::NEG_INFINITY, ends: [0; 2] });
+        }
+        convolve::improve(self.problem, &self.legs, &chains, loss, &mut self.best)
+    }
+}
+
+impl search::Curve for ByEdges<'_> {
+    type Length = u32;
+
+    fn legs(&self) -> &Legs<'_, u32> {
+        &self.legs
+    }
+
+    fn is_open(&self, top: usize) -> bool {
+        self.open[top]
+    }
+
+    fn visit(&mut self, part: &[u32], hub: usize, loss: f64) -> Result<(), SolveError> {
+        self.find_legs(part.iter().map(|&at| at as usize), hub);
+        self.pair_legs(loss)
+    }
+}
