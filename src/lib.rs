@@ -23,8 +23,12 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+pub mod client;
+mod pool;
 pub mod proto;
+pub mod server;
 mod solver;
+mod token_file;
 mod tree;
 
 pub use solver::{

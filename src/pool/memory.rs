@@ -1,0 +1,174 @@
+//! The memory budget. Everything that a client can make large is granted before it is allocated.
+//!
+//! The budget is split so that no wait can be circular:
+//!
+//! - *Intake* holds requests as they arrive. It is the only share that a caller grows while holding
+//!   some. So that uploads cannot block each other, a part of it is a *lane* that one upload at a
+//!   time takes whole, and in which any upload that is allowed at all can finish.
+//! - *Work* holds a job from its queue to its last result. It is taken in one piece, and its holder
+//!   waits for nothing but a thread and its own client.
+//! - *Express* is for small unary calls, and is never waited for.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+
+/// Semaphores count in these, as they take at most `u32::MAX` permits at a time.
+const UNIT: usize = 1024;
+
+pub(crate) struct Memory {
+    express: Share,
+    intake: Share,
+    lane: Share,
+    work: Share,
+    reserved: Arc<AtomicUsize>,
+}
+
+impl Memory {
+    pub(crate) fn new(bytes: usize) -> Self {
+        let reserved = Arc::default();
+        let share = |twenty_fourths| Share::new(bytes / 24 * twenty_fourths, &reserved);
+        Self { express: share(2), intake: share(2), lane: share(4), work: share(16), reserved }
+    }
+
+    /// The bytes granted now.
+    pub(crate) fn reserved(&self) -> usize {
+        self.reserved.load(Ordering::Relaxed)
+    }
+
+    /// The most that one job may need. The rest keeps smaller jobs moving beside it.
+    pub(crate) fn largest_job(&self) -> usize {
+        self.work.bytes / 4 * 3
+    }
+
+    /// The most that a stream's jobs may hold, unless it has only one.
+    pub(crate) fn stream_share(&self) -> usize {
+        self.work.bytes / 3
+    }
+
+    /// The most that the parts of one upload may hold. The lane has room for one more part.
+    pub(crate) fn largest_upload(&self) -> usize {
+        self.lane.bytes / 2
+    }
+
+    pub(crate) fn try_express(&self, bytes: usize) -> Option<Grant> {
+        self.express.try_take(bytes)
+    }
+
+    /// Waits in line. `bytes` is at most [`Self::largest_job`].
+    pub(crate) async fn work(&self, bytes: usize) -> Grant {
+        self.work.take(bytes).await
+    }
+
+    pub(crate) fn intake(&self) -> Intake<'_> {
+        Intake { memory: self, bytes: 0, shared: None, lane: None }
+    }
+}
+
+struct Share {
+    bytes: usize,
+    units: Arc<Semaphore>,
+    reserved: Arc<AtomicUsize>,
+}
+
+impl Share {
+    fn new(bytes: usize, reserved: &Arc<AtomicUsize>) -> Self {
+        let units = (bytes / UNIT).min(u32::MAX as usize);
+        let (bytes, reserved) = (units * UNIT, Arc::clone(reserved));
+        Self { bytes, units: Arc::new(Semaphore::new(units)), reserved }
+    }
+
+    fn try_take(&self, bytes: usize) -> Option<Grant> {
+        let units = bytes.div_ceil(UNIT).try_into().ok()?;
+        Some(self.grant(Arc::clone(&self.units).try_acquire_many_owned(units).ok()?))
+    }
+
+    async fn take(&self, bytes: usize) -> Grant {
+        let units = bytes.min(self.bytes).div_ceil(UNIT) as u32;
+        let permit = Arc::clone(&self.units).acquire_many_owned(units).await;
+        self.grant(permit.expect("the semaphore is never closed"))
+    }
+
+    fn grant(&self, permit: OwnedSemaphorePermit) -> Grant {
+        self.reserved.fetch_add(permit.num_permits() * UNIT, Ordering::Relaxed);
+        Grant { permit, reserved: Arc::clone(&self.reserved) }
+    }
+}
+
+/// Leave to hold some bytes. It travels with them, and dropping it gives them back.
+pub(crate) struct Grant {
+    permit: OwnedSemaphorePermit,
+    reserved: Arc<AtomicUsize>,
+}
+
+impl Grant {
+    pub(crate) fn bytes(&self) -> usize {
+        self.permit.num_permits() * UNIT
+    }
+
+    pub(crate) fn shrink_to(&mut self, bytes: usize) {
+        let spare = self.permit.num_permits().saturating_sub(bytes.div_ceil(UNIT));
+        self.reserved.fetch_sub(spare * UNIT, Ordering::Relaxed);
+        drop(self.permit.split(spare));
+    }
+
+    fn merge(&mut self, mut other: Self) {
+        if let Some(all) = other.permit.split(other.permit.num_permits()) {
+            self.permit.merge(all);
+        }
+    }
+}
+
+impl Drop for Grant {
+    fn drop(&mut self) {
+        self.reserved.fetch_sub(self.bytes(), Ordering::Relaxed);
+    }
+}
+
+/// What one call holds of the request that is arriving.
+pub(crate) struct Intake<'a> {
+    memory: &'a Memory,
+    bytes: usize,
+    shared: Option<Grant>,
+    lane: Option<Grant>,
+}
+
+impl Intake<'_> {
+    pub(crate) fn bytes(&self) -> usize {
+        self.bytes
+    }
+
+    /// The most that it could still grow by.
+    pub(crate) fn room(&self) -> usize {
+        self.memory.lane.bytes - self.bytes
+    }
+
+    /// Waits for `more` bytes, which are at most [`Self::room`].
+    pub(crate) async fn grow(&mut self, more: usize) {
+        let Memory { intake, lane, .. } = self.memory;
+        let total = self.bytes + more;
+        let missing = total.saturating_sub(self.shared.as_ref().map_or(0, Grant::bytes));
+        if self.lane.is_none() && missing > 0 {
+            tokio::select! {
+                biased;
+                // No one upload takes so much of the shared part that the others must queue.
+                grant = intake.take(missing), if total <= intake.bytes / 2 => match &mut self.shared {
+                    Some(shared) => shared.merge(grant),
+                    None => self.shared = Some(grant),
+                },
+                grant = lane.take(lane.bytes) => (self.shared, self.lane) = (None, Some(grant)),
+            }
+        }
+        self.bytes = total;
+    }
+
+    pub(crate) fn shrink_to(&mut self, bytes: usize) {
+        self.bytes = self.bytes.min(bytes);
+        if self.bytes == 0 {
+            (self.shared, self.lane) = (None, None);
+        } else if let Some(shared) = &mut self.shared {
+            shared.shrink_to(self.bytes);
+        }
+    }
+}

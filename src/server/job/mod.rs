@@ -1,0 +1,162 @@
+//! One job, from its encoded requests to its encoded responses.
+
+mod outline;
+mod reply;
+mod shift;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use prost::Message;
+
+pub(super) use outline::Outline;
+pub(super) use reply::{Reply, frame_header};
+pub(super) use shift::Shift;
+
+use super::refusal::{Reason, Refusal};
+use super::sizing::PAGE;
+use super::worker::Worker;
+use crate::pool::Cancelled;
+use crate::{LengthRule, Query, Tree, proto};
+use outline::Counts;
+
+/// Peak bytes a vertex while a job is solved. `benches/memory.rs` measures what they must cover.
+const UNIT_VERTEX_BYTES: usize = 80;
+const REAL_VERTEX_BYTES: usize = 136;
+const BUDGET_BYTES: usize = 128;
+/// What a message costs to keep, beyond its own bytes.
+pub(super) const PART_OVERHEAD: usize = 96;
+
+/// A job as it came. It stays encoded until it has a thread, and the memory to be solved in.
+pub(super) struct Job {
+    pub id: String,
+    /// Its requests, or why it will not be solved.
+    parts: Result<Vec<Vec<u8>>, Refusal>,
+    /// The memory that the parts hold.
+    bytes: usize,
+    counts: Counts,
+}
+
+impl Job {
+    pub(super) fn new(id: String) -> Self {
+        Self { id, parts: Ok(Vec::new()), bytes: 0, counts: Counts::default() }
+    }
+
+    pub(super) fn refused(id: String, refusal: Refusal) -> Self {
+        Self { parts: Err(refusal), ..Self::new(id) }
+    }
+
+    pub(super) fn is_refused(&self) -> bool {
+        self.parts.is_err()
+    }
+
+    /// Adds a request. Past a limit, the job is refused and lets go of its parts.
+    pub(super) fn add(&mut self, message: Vec<u8>, outline: &Outline, worker: &Worker) {
+        let Ok(parts) = &mut self.parts else { return };
+        self.counts.add(&outline.counts, parts.is_empty());
+        self.bytes += message.len() + PART_OVERHEAD;
+        parts.push(message);
+        if let Some(refusal) = self.limit_passed(outline.more, worker) {
+            *self = Self::refused(std::mem::take(&mut self.id), refusal);
+        }
+    }
+
+    fn limit_passed(&self, more: bool, worker: &Worker) -> Option<Refusal> {
+        let (limits, memory) = (&worker.limits, &worker.memory);
+        let counts = [
+            ("bytes of job_id", self.id.len(), "limits.max_job_id_bytes", limits.max_job_id_bytes),
+            ("vertices", self.vertices(), "limits.max_vertices", limits.max_vertices),
+            ("budgets", self.counts.budgets, "limits.max_budgets", limits.max_budgets),
+        ];
+        if let Some((what, count, setting, limit)) = counts.into_iter().find(|row| row.1 > row.3) {
+            let so_far = if more { " so far" } else { "" };
+            Some(Refusal::past(format_args!("the job has {count} {what}{so_far}"), setting, limit))
+        } else if self.need() > memory.largest_job() {
+            Some(worker.too_large("solving this tree", self.need(), memory.largest_job()))
+        } else if more && self.bytes > memory.largest_upload() {
+            Some(worker.too_large("the upload", self.bytes, memory.largest_upload()))
+        } else {
+            None
+        }
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.bytes
+    }
+
+    /// The number of vertices, or the most that any column implies if they disagree.
+    pub(super) fn vertices(&self) -> usize {
+        let Counts { sources, targets, lengths, weights, .. } = self.counts;
+        weights.max(sources.max(targets).max(lengths) + 1)
+    }
+
+    /// The most memory that the job holds at any time from now to its last response.
+    pub(super) fn need(&self) -> usize {
+        let Counts { sources, targets, lengths, weights, budgets } = self.counts;
+        let decoding = self.bytes + 4 * (sources + targets) + 8 * (lengths + weights);
+        let solving =
+            self.vertices() * if lengths == 0 { UNIT_VERTEX_BYTES } else { REAL_VERTEX_BYTES };
+        decoding.max(solving) + budgets * BUDGET_BYTES + PAGE + 2 * self.id.len()
+    }
+
+    fn solve(self, worker: &Worker, cancelled: &Cancelled) -> Result<Reply, Refusal> {
+        let attempt = AssertUnwindSafe(|| {
+            let (columns, query) = decode(self.parts?, &self.counts)?;
+            let proto::Tree { sources, targets, lengths, weights } = &columns;
+            let tree = Tree::new(sources, targets, lengths, weights)?;
+            drop(columns);
+            let step_paths = query.include_step_paths;
+            let answer = (worker.solver)(&tree, &convert(query)?, &|| cancelled.is_set())?;
+            Ok(Reply::new(tree, &answer, step_paths))
+        });
+        catch_unwind(attempt).unwrap_or_else(|_| Err(Refusal::panicked()))
+    }
+}
+
+/// Protobuf joins repeated fields when it merges, so the parts decode straight into one tree.
+fn decode(parts: Vec<Vec<u8>>, counts: &Counts) -> Result<(proto::Tree, proto::Query), Refusal> {
+    let mut tree = proto::Tree {
+        sources: Vec::with_capacity(counts.sources),
+        targets: Vec::with_capacity(counts.targets),
+        lengths: Vec::with_capacity(counts.lengths),
+        weights: Vec::with_capacity(counts.weights),
+    };
+    let (mut query, mut has_tree) = (proto::Query::default(), false);
+    for (index, part) in parts.into_iter().enumerate() {
+        for field in outline::fields(&part) {
+            let merged = match field? {
+                (outline::TREE, value) => {
+                    has_tree = true;
+                    tree.merge(value.message()?)
+                }
+                (outline::QUERY, value) if index == 0 => query.merge(value.message()?),
+                _ => Ok(()),
+            };
+            merged.map_err(Refusal::malformed)?;
+        }
+    }
+    if !has_tree {
+        let why = "the request has no `tree`; for a single vertex, send a tree with no edges";
+        return Err(Reason::MissingTree.because(why));
+    }
+    Ok((tree, query))
+}
+
+fn convert(query: proto::Query) -> Result<Query, Refusal> {
+    let length_rule = match proto::LengthRule::try_from(query.length_rule) {
+        Ok(proto::LengthRule::Unspecified | proto::LengthRule::AtMost) => LengthRule::AtMost,
+        Ok(proto::LengthRule::Exact) => LengthRule::Exact,
+        Err(_) => {
+            return Err(Reason::InvalidQuery.because(format_args!(
+                "length_rule is {}; this worker knows LENGTH_RULE_AT_MOST and LENGTH_RULE_EXACT",
+                query.length_rule
+            )));
+        }
+    };
+    Ok(Query::new()
+        .max_length(query.max_length)
+        .budgets(query.budgets)
+        .length_rule(length_rule)
+        .through_vertex(query.through_vertex)
+        .baseline_vertex(query.baseline_vertex)
+        .skip_steps(query.skip_steps))
+}

@@ -1,0 +1,167 @@
+//! The gRPC worker.
+//!
+//! ```
+//! use lcore::server::{Server, Settings};
+//!
+//! # #[tokio::main]
+//! # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! let mut settings = Settings::default();
+//! settings.server.listen.set_port(0);
+//! settings.server.admin_listen.set_port(0);
+//! let server = Server::bind(&settings).await?;
+//! println!("listening on {}", server.address());
+//! let stop = async { /* Wait for a signal here. */ };
+//! server.run(stop).await;
+//! # Ok(())
+//! # }
+//! ```
+
+mod admin;
+mod connection;
+mod job;
+mod listener;
+mod metrics;
+mod refusal;
+mod router;
+mod rpc;
+mod security;
+mod settings;
+mod sizing;
+mod worker;
+
+use std::fmt::{self, Display};
+use std::net::SocketAddr;
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio::net::TcpListener;
+use tokio::time::timeout;
+use tokio_util::task::TaskTracker;
+
+pub use settings::{
+    AuthSettings, Limits, LogSettings, OtlpSettings, ServerSettings, Settings, Timeouts,
+    TlsSettings,
+};
+
+use router::Router;
+use security::{Tls, Tokens};
+use worker::Worker;
+
+/// Why the worker cannot start. It names the setting or file at fault.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct StartError(String);
+
+impl StartError {
+    fn new(what: impl Display, why: impl Display) -> Self {
+        Self(format!("{what}: {why}"))
+    }
+}
+
+/// A worker that has its ports, and is ready to [`run`](Self::run).
+pub struct Server {
+    grpc: (TcpListener, SocketAddr),
+    admin: (TcpListener, SocketAddr),
+    router: Arc<Router>,
+    tls: Option<Arc<Tls>>,
+    tokens: Option<Arc<Tokens>>,
+}
+
+impl Server {
+    /// Checks the settings, reads certificates and tokens, starts the threads and opens the ports.
+    ///
+    /// # Errors
+    ///
+    /// If any of those fails. A fault in a security setting never leaves the worker open.
+    pub async fn bind(settings: &Settings) -> Result<Self, StartError> {
+        Self::bind_worker(settings, Worker::new(settings)?).await
+    }
+
+    async fn bind_worker(settings: &Settings, worker: Worker) -> Result<Self, StartError> {
+        let (tls, tokens) = (Tls::new(&settings.tls)?, Tokens::new(&settings.auth)?);
+        let router = Arc::new(Router::new(worker, tokens.clone()).await?);
+        let admin = listener::bind("server.admin_listen", settings.server.admin_listen).await?;
+        let grpc = listener::bind("server.listen", settings.server.listen).await?;
+        Ok(Self { grpc, admin, router, tls, tokens })
+    }
+
+    /// Where gRPC is served.
+    pub fn address(&self) -> SocketAddr {
+        self.grpc.1
+    }
+
+    /// Where `/metrics`, `/healthz` and `/readyz` are served.
+    pub fn admin_address(&self) -> SocketAddr {
+        self.admin.1
+    }
+
+    /// Serves until `stop` is ready, and then drains: health turns negative, accepted jobs are solved
+    /// and sent, and open streams end with UNAVAILABLE. It returns within `timeouts.drain`.
+    pub async fn run(self, stop: impl Future<Output = ()>) {
+        let Self { grpc, admin, router, tls, tokens } = self;
+        let worker = &router.worker;
+        tracing::info!(
+            address = %grpc.1,
+            admin = %admin.1,
+            workers = worker.sizing.workers,
+            memory_bytes = worker.sizing.memory,
+            tls = tls.is_some(),
+            tokens = tokens.is_some(),
+            "listening",
+        );
+        let serving = TaskTracker::new();
+        let drain = async {
+            stop.await;
+            tracing::info!("draining");
+            router.report_draining().await;
+            worker.draining.cancel();
+            serving.close();
+            // Some time is kept back to tell the last callers, and as much again for the exit.
+            let margin = (worker.timeouts.drain / 10).min(Duration::from_secs(1));
+            if timeout(worker.timeouts.drain - 2 * margin, serving.wait()).await.is_err() {
+                tracing::warn!("timeouts.drain_seconds is up; ending the calls that are left");
+                worker.out_of_time.cancel();
+                _ = timeout(margin, serving.wait()).await;
+            }
+        };
+        tokio::select! {
+            () = drain => tracing::info!("stopped"),
+            never = listener::serve(grpc.0, tls.clone(), Arc::clone(&router), serving.clone()) => match never {},
+            never = admin::serve(admin.0, Arc::clone(worker)) => match never {},
+            never = Tls::keep_fresh(tls) => match never {},
+            never = Tokens::keep_fresh(tokens) => match never {},
+        }
+    }
+}
+
+impl fmt::Debug for Server {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Server").field("address", &self.address()).finish_non_exhaustive()
+    }
+}
+
+/// A worker inside this process, with no port.
+#[derive(Clone)]
+pub(crate) struct InProcess(Arc<Router>);
+
+impl InProcess {
+    /// Of the settings, only the number of workers and the limits apply.
+    pub(crate) async fn new(settings: &Settings) -> Result<Self, StartError> {
+        // Its one client may well be suspended with it, or wait for a slow reader of its own.
+        let never = Duration::from_secs(100_000_000);
+        let timeouts = Timeouts {
+            stall: never,
+            keepalive: never,
+            connection_age: never,
+            ..Timeouts::default()
+        };
+        let worker = Worker::new(&Settings { timeouts, ..settings.clone() })?;
+        Ok(Self(Arc::new(Router::new(worker, None).await?)))
+    }
+
+    pub(crate) fn connect(&self) -> tokio::io::DuplexStream {
+        let (near, far) = tokio::io::duplex(1 << 20);
+        tokio::spawn(connection::serve(far, Arc::clone(&self.0), None));
+        near
+    }
+}

@@ -1,0 +1,136 @@
+//! Why a job or a call is refused, and how that reads in gRPC.
+
+use std::collections::HashMap;
+use std::fmt::Display;
+
+use tonic::{Code, Status};
+use tonic_types::{ErrorDetails, StatusExt};
+
+use crate::{SolveError, TreeError, proto};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Reason {
+    MissingTree,
+    SizeMismatch,
+    VertexOutOfRange,
+    SelfLoop,
+    DuplicateEdge,
+    Cycle,
+    InvalidNumber,
+    InvalidQuery,
+    NoSuchPath,
+    IncompleteUpload,
+    LimitExceeded,
+    Overloaded,
+    Internal,
+}
+
+impl Reason {
+    /// In the order of the variants.
+    pub(super) const NAMES: [&str; 13] = [
+        "MISSING_TREE",
+        "SIZE_MISMATCH",
+        "VERTEX_OUT_OF_RANGE",
+        "SELF_LOOP",
+        "DUPLICATE_EDGE",
+        "CYCLE",
+        "INVALID_NUMBER",
+        "INVALID_QUERY",
+        "NO_SUCH_PATH",
+        "INCOMPLETE_UPLOAD",
+        "LIMIT_EXCEEDED",
+        "OVERLOADED",
+        "INTERNAL",
+    ];
+
+    pub(super) fn name(self) -> &'static str {
+        Self::NAMES[self as usize]
+    }
+
+    fn code(self) -> Code {
+        match self {
+            Self::LimitExceeded => Code::ResourceExhausted,
+            Self::Overloaded => Code::Unavailable,
+            Self::Internal => Code::Internal,
+            _ => Code::InvalidArgument,
+        }
+    }
+
+    pub(super) fn because(self, message: impl Display) -> Refusal {
+        Refusal { reason: self, message: message.to_string(), vertices: Vec::new() }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Refusal {
+    pub reason: Reason,
+    message: String,
+    vertices: Vec<u32>,
+}
+
+impl Refusal {
+    /// `what` is past the `setting`, whose value is `limit`.
+    pub(super) fn past(what: impl Display, setting: &str, limit: impl Display) -> Self {
+        Reason::LimitExceeded.because(format_args!("{what}, which is past {setting} = {limit}"))
+    }
+
+    pub(super) fn malformed(error: impl Display) -> Self {
+        Reason::Internal.because(format_args!("the request is malformed: {error}"))
+    }
+
+    pub(super) fn draining() -> Self {
+        Reason::Overloaded.because("this worker is shutting down; send unanswered jobs to another")
+    }
+
+    pub(super) fn panicked() -> Self {
+        Reason::Internal.because("the worker failed on this job, which is a bug; its log has more")
+    }
+}
+
+impl From<TreeError> for Refusal {
+    fn from(error: TreeError) -> Self {
+        let reason = match error {
+            TreeError::SizeMismatch { .. } => Reason::SizeMismatch,
+            TreeError::TooLarge { .. } => Reason::LimitExceeded,
+            TreeError::VertexOutOfRange { .. } => Reason::VertexOutOfRange,
+            TreeError::SelfLoop { .. } => Reason::SelfLoop,
+            TreeError::DuplicateEdge { .. } => Reason::DuplicateEdge,
+            TreeError::Cycle { .. } => Reason::Cycle,
+            TreeError::InvalidLength { .. }
+            | TreeError::InvalidWeight { .. }
+            | TreeError::Overflow => Reason::InvalidNumber,
+        };
+        let vertices = error.vertices().iter().take(100).copied().collect();
+        Self { vertices, ..reason.because(error) }
+    }
+}
+
+impl From<SolveError> for Refusal {
+    fn from(error: SolveError) -> Self {
+        let reason = match error {
+            SolveError::InvalidQuery(_) => Reason::InvalidQuery,
+            SolveError::NoSuchPath { .. } => Reason::NoSuchPath,
+            // Only a job whose caller has gone is stopped, so nobody reads this.
+            SolveError::Stopped => Reason::Overloaded,
+        };
+        reason.because(error)
+    }
+}
+
+impl From<Refusal> for proto::JobError {
+    fn from(Refusal { reason, message, vertices }: Refusal) -> Self {
+        Self { code: reason.code().into(), reason: reason.name().into(), message, vertices }
+    }
+}
+
+impl From<Refusal> for Status {
+    fn from(Refusal { reason, message, vertices }: Refusal) -> Self {
+        let mut metadata = HashMap::new();
+        if !vertices.is_empty() {
+            let vertices: Vec<_> = vertices.iter().map(u32::to_string).collect();
+            metadata.insert("vertices".into(), vertices.join(","));
+        }
+        let details = ErrorDetails::with_error_info(reason.name(), "lcore", metadata);
+        Self::with_error_details(reason.code(), message, details)
+    }
+}

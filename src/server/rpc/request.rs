@@ -1,0 +1,184 @@
+//! Reads a call's messages, each only after the memory for it has been granted. While the worker
+//! does not read, HTTP/2's flow control holds the client back.
+
+use std::sync::Arc;
+
+use bytes::{Buf, Bytes};
+use http_body_util::BodyExt;
+use hyper::body::Incoming;
+use tokio::time::timeout;
+use tonic::Status;
+
+use super::inflate::Encoding;
+use super::patience::Patience;
+use crate::pool::Intake;
+use crate::server::job::{Outline, PART_OVERHEAD};
+use crate::server::refusal::Refusal;
+use crate::server::sizing::SMALL_MESSAGE;
+use crate::server::worker::Worker;
+
+/// Why a call can read no further.
+pub(super) enum Fault {
+    Refused(Refusal),
+    /// The client has reset the stream, or lost the connection.
+    Gone,
+}
+
+impl From<Refusal> for Fault {
+    fn from(refusal: Refusal) -> Self {
+        Self::Refused(refusal)
+    }
+}
+
+impl Fault {
+    /// The call's status. The job that was arriving is counted as ended.
+    pub(super) fn report(self, worker: &Worker) -> Status {
+        let Self::Refused(refusal) = self else { return Status::cancelled("the client has gone") };
+        worker.metrics.refused(refusal.reason).inc();
+        refusal.into()
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Header {
+    compressed: bool,
+    size: usize,
+}
+
+impl Header {
+    pub(super) fn is_small(self) -> bool {
+        self.size <= SMALL_MESSAGE
+    }
+}
+
+pub(super) struct Requests {
+    worker: Arc<Worker>,
+    body: Incoming,
+    unread: Bytes,
+    encoding: Option<Encoding>,
+    patience: Patience,
+}
+
+impl Requests {
+    pub(super) fn new(
+        worker: &Arc<Worker>,
+        request: http::Request<Incoming>,
+        patience: Patience,
+    ) -> Result<Self, Status> {
+        let (encoding, worker) = (Encoding::of(request.headers())?, Arc::clone(worker));
+        Ok(Self { worker, body: request.into_body(), unread: Bytes::new(), encoding, patience })
+    }
+
+    /// The next message's header, or `None` at the end. Between jobs a client may be quiet for as long
+    /// as it likes, but not `mid_job`.
+    pub(super) async fn header(&mut self, mid_job: bool) -> Result<Option<Header>, Fault> {
+        if self.unread.is_empty() && !self.fill(mid_job).await? {
+            return Ok(None);
+        }
+        let mut header = [0; 5];
+        let mut space = &mut header[..];
+        self.read(5, |bytes| _ = std::io::Write::write(&mut space, bytes)).await?;
+        let [flag, size @ ..] = header;
+        Ok(Some(Header { compressed: flag != 0, size: u32::from_be_bytes(size) as usize }))
+    }
+
+    /// The message, inflated. `intake` grows by it, unless it is small and not `mid_job`.
+    pub(super) async fn message(
+        &mut self,
+        header: Header,
+        intake: &mut Intake<'_>,
+        mid_job: bool,
+    ) -> Result<(Vec<u8>, Outline), Fault> {
+        let held = intake.bytes();
+        self.admit(header.size, intake, mid_job).await?;
+        let mut message = Vec::with_capacity(header.size);
+        self.read(header.size, |bytes| message.extend_from_slice(bytes)).await?;
+        if header.compressed {
+            message = Box::pin(self.inflate(message, intake, mid_job)).await?;
+            intake.shrink_to(held + message.len() + PART_OVERHEAD);
+        }
+        let outline = Outline::of(&message)?;
+        Ok((message, outline))
+    }
+
+    /// Drops whatever else comes, so that a client that is blocked in sending gets to read.
+    pub(super) async fn discard(&mut self) {
+        while let Some(Ok(_)) = self.body.frame().await {}
+    }
+
+    async fn admit(
+        &self,
+        size: usize,
+        intake: &mut Intake<'_>,
+        mid_job: bool,
+    ) -> Result<(), Refusal> {
+        let limit = self.worker.limits.max_message_bytes;
+        if size > limit {
+            let what = format!("send the tree in parts: a message has at least {size} bytes");
+            return Err(Refusal::past(what, "limits.max_message_bytes", limit));
+        }
+        if size <= SMALL_MESSAGE && !mid_job {
+            return Ok(());
+        }
+        let bytes = size + PART_OVERHEAD;
+        if bytes > intake.room() {
+            return Err(self.worker.too_large("a message", bytes, intake.room()));
+        }
+        self.patience.for_memory(intake.grow(bytes)).await
+    }
+
+    async fn inflate(
+        &self,
+        packed: Vec<u8>,
+        intake: &mut Intake<'_>,
+        mid_job: bool,
+    ) -> Result<Vec<u8>, Refusal> {
+        let encoding =
+            self.encoding.ok_or_else(|| Refusal::malformed("it has no grpc-encoding"))?;
+        if packed.len() <= SMALL_MESSAGE {
+            let start = encoding.inflate(&packed, SMALL_MESSAGE + 1).map_err(Refusal::malformed)?;
+            if start.len() <= SMALL_MESSAGE {
+                self.admit(start.len(), intake, mid_job).await?;
+                return Ok(start);
+            }
+        }
+        // A large one is inflated twice, on the pool: once to learn how much memory to ask for.
+        let (queue, limit) = (self.worker.pool.queue(), self.worker.limits.max_message_bytes);
+        let measured =
+            queue.run(move |_| encoding.measure(&packed, limit).map(|size| (size, packed)));
+        let (size, packed) =
+            self.patience.for_task(&queue, measured).await?.map_err(Refusal::malformed)?;
+        self.admit(size, intake, mid_job).await?;
+        let inflated = queue.run(move |_| encoding.inflate(&packed, size));
+        self.patience.for_task(&queue, inflated).await?.map_err(Refusal::malformed)
+    }
+
+    async fn read(&mut self, mut size: usize, mut keep: impl FnMut(&[u8])) -> Result<(), Fault> {
+        while size > 0 {
+            if self.unread.is_empty() && !self.fill(true).await? {
+                return Err(Refusal::malformed("it ends in the middle of a message").into());
+            }
+            let count = size.min(self.unread.len());
+            keep(&self.unread[..count]);
+            self.unread.advance(count);
+            size -= count;
+        }
+        Ok(())
+    }
+
+    /// Waits for more bytes, and returns false if none will come.
+    async fn fill(&mut self, mid_job: bool) -> Result<bool, Fault> {
+        while self.unread.is_empty() {
+            let frame = if mid_job {
+                let stalled =
+                    |_| self.worker.stalled("the client has paused in the middle of a job");
+                timeout(self.worker.timeouts.stall, self.body.frame()).await.map_err(stalled)?
+            } else {
+                self.body.frame().await
+            };
+            let Some(frame) = frame else { return Ok(false) };
+            self.unread = frame.map_err(|_| Fault::Gone)?.into_data().unwrap_or_default();
+        }
+        Ok(true)
+    }
+}

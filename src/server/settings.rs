@@ -1,0 +1,190 @@
+//! The worker's settings. `docs/operations.md` explains each.
+
+use std::collections::HashMap;
+use std::net::SocketAddr;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use config::{Config, Environment, File, FileFormat};
+use serde::{Deserialize, Deserializer, de};
+
+use super::StartError;
+
+/// Every setting, by section.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each field is the section of its type")]
+pub struct Settings {
+    pub server: ServerSettings,
+    pub limits: Limits,
+    pub timeouts: Timeouts,
+    pub tls: TlsSettings,
+    pub auth: AuthSettings,
+    pub log: LogSettings,
+    pub otlp: OtlpSettings,
+}
+
+impl Settings {
+    /// The defaults, overlaid by a TOML `file`, and then by those of `variables` that are named
+    /// `LCORE__SECTION__KEY`.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read, a key is unknown, or a value has the wrong form.
+    pub fn load(
+        file: Option<&Path>,
+        variables: impl IntoIterator<Item = (String, String)>,
+    ) -> Result<Self, StartError> {
+        let mut layers = Config::builder();
+        if let Some(path) = file {
+            let fail = |why: &dyn std::fmt::Display| StartError::new(path.display(), why);
+            let text = std::fs::read_to_string(path).map_err(|error| fail(&error))?;
+            let toml = File::from_str(text.trim_start_matches('\u{feff}'), FileFormat::Toml);
+            layers = layers
+                .add_source(Config::builder().add_source(toml).build().map_err(|e| fail(&e))?);
+        }
+        let variables: HashMap<_, _> = variables.into_iter().collect();
+        let environment = Environment::with_prefix("LCORE").separator("__").source(Some(variables));
+        let settings = layers.add_source(environment).build().and_then(Config::try_deserialize);
+        settings.map_err(|error| StartError::new("settings", error))
+    }
+}
+
+/// `[server]`: where to listen, and on how many threads to solve.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct ServerSettings {
+    /// The address for gRPC.
+    pub listen: SocketAddr,
+    /// The address for `/metrics`, `/healthz` and `/readyz`.
+    pub admin_listen: SocketAddr,
+    /// The number of solver threads. By default, the CPU quota.
+    pub workers: Option<usize>,
+}
+
+impl Default for ServerSettings {
+    fn default() -> Self {
+        let loopback = |port| SocketAddr::from(([127, 0, 0, 1], port));
+        Self { listen: loopback(50051), admin_listen: loopback(9464), workers: None }
+    }
+}
+
+/// `[limits]`: how much the worker takes on.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Limits {
+    /// All the memory that clients can make the worker hold. By default it follows the cgroup's limit.
+    pub memory_bytes: Option<usize>,
+    /// Vertices in a tree.
+    pub max_vertices: usize,
+    /// Bytes in a request message, also after decompression, and in a `SolveCore` reply.
+    pub max_message_bytes: usize,
+    /// Budgets in a query.
+    pub max_budgets: usize,
+    /// Bytes in a `job_id`.
+    pub max_job_id_bytes: usize,
+    /// Open streams and large unary calls, on all connections. By default it follows the memory.
+    pub max_streams: Option<usize>,
+    /// Open connections. By default it follows the memory.
+    pub max_connections: Option<usize>,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            memory_bytes: None,
+            max_vertices: 50_000_000,
+            max_message_bytes: 64 << 20,
+            max_budgets: 100_000,
+            max_job_id_bytes: 1024,
+            max_streams: None,
+            max_connections: None,
+        }
+    }
+}
+
+/// `[timeouts]`: how long the worker waits. Each key ends in `_seconds`.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Timeouts {
+    /// For room, in a unary call.
+    #[serde(rename = "queue_seconds", deserialize_with = "seconds")]
+    pub queue: Duration,
+    /// For a client that has stopped in the middle of a job, or stopped reading.
+    #[serde(rename = "stall_seconds", deserialize_with = "seconds")]
+    pub stall: Duration,
+    /// From the signal to stop until the worker has stopped.
+    #[serde(rename = "drain_seconds", deserialize_with = "seconds")]
+    pub drain: Duration,
+    /// Between pings on a quiet connection, and for the answer to one.
+    #[serde(rename = "keepalive_seconds", deserialize_with = "seconds")]
+    pub keepalive: Duration,
+    /// Until a client is asked to make its new calls on a new connection.
+    #[serde(rename = "connection_age_seconds", deserialize_with = "seconds")]
+    pub connection_age: Duration,
+}
+
+impl Default for Timeouts {
+    fn default() -> Self {
+        let [queue, stall, drain, keepalive, connection_age] =
+            [2, 30, 25, 30, 300].map(Duration::from_secs);
+        Self { queue, stall, drain, keepalive, connection_age }
+    }
+}
+
+fn seconds<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Duration, D::Error> {
+    let seconds = f64::deserialize(deserializer)?;
+    Duration::try_from_secs_f64(seconds).map_err(de::Error::custom)
+}
+
+/// `[tls]`: PEM files. With none, gRPC is plaintext.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct TlsSettings {
+    /// The worker's certificate chain.
+    pub cert_file: Option<PathBuf>,
+    /// Its private key.
+    pub key_file: Option<PathBuf>,
+    /// If set, every client needs a certificate from one of these authorities.
+    pub client_ca_file: Option<PathBuf>,
+}
+
+/// `[auth]`: who may call.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct AuthSettings {
+    /// If set, every call but health needs one of its lines as a bearer token.
+    pub token_file: Option<PathBuf>,
+}
+
+/// `[log]`: read by `lcore serve`. A program that embeds the server sets up `tracing` itself.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct LogSettings {
+    /// `off`, `error`, `warn`, `info`, `debug` or `trace`.
+    pub level: String,
+    /// `text` or `json`.
+    pub format: String,
+}
+
+impl Default for LogSettings {
+    fn default() -> Self {
+        Self { level: "info".into(), format: "text".into() }
+    }
+}
+
+/// `[otlp]`: read by `lcore serve`.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct OtlpSettings {
+    /// If set, each job's span is sent to this `http://` collector, over gRPC.
+    pub endpoint: Option<String>,
+}
