@@ -1,3 +1,11 @@
 //! The `lcore` command.
 
-fn main() {}
+mod cli;
+mod input;
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+fn main() -> std::process::ExitCode {
+    cli::main()
+}

@@ -1,0 +1,137 @@
+//! `lcore batch`. One thread reads jobs, a task for each waits for its answer, and one thread writes.
+
+mod feed;
+mod line;
+mod output;
+
+use std::path::PathBuf;
+use std::str::FromStr;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, ensure};
+use indicatif::{ProgressBar, ProgressStyle};
+use tokio::sync::mpsc;
+use tokio::task::spawn_blocking;
+
+use super::connect::Workers;
+use super::{is_same_file, say};
+use crate::input::{counted, is_standard_input, jobs};
+use feed::Feed;
+use output::{Existing, Output};
+
+/// Solve a JSON Lines file of jobs, of any size, on one or more workers
+#[derive(clap::Args)]
+#[command(after_help = r#"A job is one line:
+  {"id": "a", "edges": [["x", "y", 2.5], ["y", "z", 1]], "weights": {"z": 4}, "max_length": 3}
+
+Example:
+  lcore batch jobs.jsonl --output results.jsonl --server http://lcore-headless:50051 --resume"#)]
+pub(super) struct Arguments {
+    /// The jobs, one to a line; - reads standard input
+    #[arg(value_name = "JOBS.jsonl")]
+    jobs: PathBuf,
+    /// The results, one line for each job, in the order they finish; - is standard output
+    #[arg(long, value_name = "FILE")]
+    output: PathBuf,
+    /// Keep the results that the output has, and solve the other jobs
+    #[arg(long)]
+    resume: bool,
+    /// Replace the output if it exists
+    #[arg(long, conflicts_with = "resume")]
+    overwrite: bool,
+    /// Take only share I, from 0, of N; a job's share follows from its id
+    #[arg(long, value_name = "I/N", default_value = "0/1")]
+    shard: Shard,
+    /// How many vertices to have under way at once; more keeps more workers busy, and takes more memory
+    #[arg(long, value_name = "VERTICES", default_value_t = 1_000_000, value_parser = clap::value_parser!(u32).range(2..))]
+    window: u32,
+    #[command(flatten)]
+    workers: Workers,
+}
+
+#[derive(Clone, Copy)]
+struct Shard {
+    index: u32,
+    count: u32,
+}
+
+impl Shard {
+    /// Stored results depend on this staying as it is.
+    fn holds(self, key: &str) -> bool {
+        crc32fast::hash(key.as_bytes()) % self.count == self.index
+    }
+}
+
+impl FromStr for Shard {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let parse = |(index, count): (&str, &str)| {
+            Some(Self { index: index.parse().ok()?, count: count.parse().ok()? })
+        };
+        let shard = text.split_once('/').and_then(parse).filter(|shard| shard.index < shard.count);
+        shard.ok_or("expected I/N with I from 0 to N - 1, such as 0/4")
+    }
+}
+
+pub(super) async fn run(arguments: Arguments) -> Result<()> {
+    let Arguments { jobs, output, resume, overwrite, shard, window, workers } = arguments;
+    let started = Instant::now();
+    ensure!(!is_same_file(&jobs, &output), "the output would overwrite the jobs");
+    let lines = jobs::Lines::open(&jobs).with_context(|| jobs.display().to_string())?;
+    let client = workers.connect(Duration::from_secs(30)).await?;
+    let existing = if resume {
+        Existing::Resume
+    } else if overwrite {
+        Existing::Overwrite
+    } else {
+        Existing::Refuse
+    };
+    let (writer, done) =
+        Output::open(&output, existing).with_context(|| output.display().to_string())?;
+
+    let size = jobs.metadata().ok().filter(|file| file.is_file() && !is_standard_input(&jobs));
+    let progress = progress_bar(size.map(|file| file.len()));
+    // The window bounds what is in this channel.
+    let (results, to_write) = mpsc::unbounded_channel();
+    let feed = Feed::new(client, results, done, shard, window, progress.clone());
+    let reading = spawn_blocking(move || feed.run(lines));
+    let bar = progress.clone();
+    let (written, stopped) = spawn_blocking(move || writer.write_all(to_write, &bar)).await?;
+    progress.finish_and_clear();
+
+    // A reader that waits for standard input is not waited for, once the writer has given up.
+    let earlier = match stopped {
+        Ok(()) => reading.await?.with_context(|| jobs.display().to_string()),
+        Err(error) => Err(error),
+    };
+    let kept = earlier.as_ref().copied().unwrap_or_default();
+    let kept_note =
+        if resume { format!(", {} kept from before", kept.total()) } else { String::new() };
+    let seconds = started.elapsed().as_secs_f64();
+    say(
+        "summary",
+        &format!(
+            "{} solved, {} failed{kept_note}, in {seconds:.1} s",
+            written.solved, written.failed
+        ),
+    );
+    earlier.context("the batch stopped early, and --resume carries it on")?;
+    let failed = written.failed + kept.failed;
+    ensure!(
+        failed == 0,
+        "{} failed; the lines with \"error\" in {} say why",
+        counted(failed, "job"),
+        output.display()
+    );
+    Ok(())
+}
+
+/// It shows only on a terminal.
+fn progress_bar(bytes: Option<u64>) -> ProgressBar {
+    let (bar, template) = match bytes {
+        Some(bytes) => (ProgressBar::new(bytes), "{wide_bar} {percent:>3}%  {msg}  {eta} left"),
+        None => (ProgressBar::no_length(), "{spinner} {msg}  {elapsed}"),
+    };
+    bar.with_style(ProgressStyle::with_template(template).expect("the template is valid"))
+}

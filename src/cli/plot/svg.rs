@@ -1,0 +1,90 @@
+//! The few SVG shapes that the plot needs. All text is escaped here.
+
+use crate::cli::text::printable;
+
+pub(super) type Point = (f64, f64);
+
+const STYLE: &str = "text{font:12px sans-serif;fill:#444}.title{font-size:18px;font-weight:bold;fill:#111}\
+    .middle{text-anchor:middle}.end{text-anchor:end}.small{font-size:10px}.strong{font-weight:bold;fill:#a51d14}\
+    .halo{stroke:#fff;stroke-width:3;stroke-linejoin:round}\
+    path{fill:none;stroke-linecap:round;stroke-linejoin:round}.grid{stroke:#e8e8e8}.branch{stroke:#7c8a98}\
+    .core{stroke:#d1342a;stroke-width:4}.curve{stroke:#23629f;stroke-width:2}\
+    circle{fill:#23629f;fill-opacity:.65}circle.chosen{fill:#d1342a;fill-opacity:1;stroke:#fff;stroke-width:.7}";
+
+#[derive(Clone, Copy)]
+pub(super) struct Area {
+    pub left: f64,
+    pub right: f64,
+    pub top: f64,
+    pub bottom: f64,
+}
+
+pub(super) struct Svg(String);
+
+impl Svg {
+    pub(super) fn new((width, height): Point, title: &str) -> Self {
+        let size = format!(r#"width="{width}" height="{height}""#);
+        Self(format!(
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" {size} viewBox=\"0 0 {width} {height}\">\n\
+             <title>{}</title>\n<style>{STYLE}</style>\n<rect {size} fill=\"#fff\"/>\n",
+            escape(title)
+        ))
+    }
+
+    pub(super) fn line(&mut self, class: &str, points: impl IntoIterator<Item = Point>) {
+        let points: Vec<_> = points.into_iter().map(|(x, y)| format!("{x:.1} {y:.1}")).collect();
+        self.0 += &format!("<path class=\"{class}\" d=\"M{}\"/>\n", points.join("L"));
+    }
+
+    pub(super) fn dot(&mut self, (x, y): Point, radius: f64, is_chosen: bool) {
+        let class = if is_chosen { r#" class="chosen""# } else { "" };
+        self.0 += &format!("<circle{class} cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{radius:.1}\"/>\n");
+    }
+
+    pub(super) fn text(&mut self, (x, y): Point, class: &str, text: &str) {
+        self.0 +=
+            &format!("<text class=\"{class}\" x=\"{x:.1}\" y=\"{y:.1}\">{}</text>\n", escape(text));
+    }
+
+    /// Text that stays readable on top of lines.
+    pub(super) fn label(&mut self, at: Point, class: &str, text: &str) {
+        self.text(at, &format!("{class} halo"), text);
+        self.text(at, class, text);
+    }
+
+    /// A line across the area, with its value to the left.
+    pub(super) fn level(&mut self, area: Area, y: f64, value: f64) {
+        self.line("grid", [(area.left, y), (area.right, y)]);
+        self.text((area.left - 8.0, y + 4.0), "end", &tick_text(value));
+    }
+
+    pub(super) fn finish(self) -> String {
+        self.0 + "</svg>\n"
+    }
+}
+
+fn escape(text: &str) -> String {
+    printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+}
+
+/// A few round numbers from 0 up to `most`.
+pub(super) fn ticks(most: f64, about: f64) -> impl Iterator<Item = f64> {
+    let power = 10f64.powf((most / about).log10().floor());
+    let step =
+        [1.0, 2.0, 5.0].map(|digit| digit * power).into_iter().find(|step| most / step <= about);
+    let step = step.unwrap_or(10.0 * power);
+    let count = if step > 0.0 { (most / step * (1.0 + 1e-9)) as u8 } else { 0 };
+    (0..=count).map(move |index| f64::from(index) * step)
+}
+
+pub(super) fn tick_text(value: f64) -> String {
+    match value {
+        1e6.. | ..1e-4 if value != 0.0 => format!("{value:.1e}").replace(".0e", "e"),
+        _ => crate::cli::text::number(value),
+    }
+}
+
+/// `part` as a share of `whole`, which may be 0.
+pub(super) fn share(part: f64, whole: f64) -> f64 {
+    if whole > 0.0 { part / whole } else { 0.0 }
+}

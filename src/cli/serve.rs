@@ -1,0 +1,64 @@
+//! `lcore serve`.
+
+use std::net::SocketAddr;
+use std::path::PathBuf;
+
+use anyhow::Result;
+use lcore::server::Server;
+
+use super::telemetry::Telemetry;
+
+/// Run a gRPC worker, until SIGTERM or Ctrl-C drains it
+#[derive(clap::Args)]
+#[command(after_help = "\
+Settings come from their defaults, then the file, then LCORE__SECTION__KEY variables, then the flags.
+
+Example:
+  LCORE__LIMITS__MEMORY_BYTES=2000000000 lcore serve --listen 0.0.0.0:50051")]
+pub(super) struct Arguments {
+    /// A TOML file of settings
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+    /// Where to serve gRPC [default: 127.0.0.1:50051]
+    #[arg(long, value_name = "ADDR")]
+    listen: Option<SocketAddr>,
+    /// Where to serve /metrics, /healthz and /readyz [default: 127.0.0.1:9464]
+    #[arg(long, value_name = "ADDR")]
+    admin_listen: Option<SocketAddr>,
+    /// The number of solver threads [default: the CPU quota]
+    #[arg(long, value_name = "N")]
+    workers: Option<std::num::NonZeroUsize>,
+}
+
+pub(super) async fn run(arguments: Arguments) -> Result<()> {
+    let mut settings = super::settings(arguments.config.as_deref())?;
+    let server = &mut settings.server;
+    server.listen = arguments.listen.unwrap_or(server.listen);
+    server.admin_listen = arguments.admin_listen.unwrap_or(server.admin_listen);
+    server.workers = arguments.workers.map(usize::from).or(server.workers);
+
+    let telemetry = Telemetry::start(&settings)?;
+    // The signals are caught before the port opens, so that no client can meet a sudden death.
+    let stop = stop_signal()?;
+    Server::bind(&settings).await?.run(stop).await;
+    telemetry.flush(settings.timeouts.drain / 20).await;
+    Ok(())
+}
+
+#[cfg(unix)]
+fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
+    use tokio::signal::unix::{SignalKind, signal};
+    let (mut terminate, mut interrupt) =
+        (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    Ok(async move {
+        tokio::select! {
+            _ = terminate.recv() => {}
+            _ = interrupt.recv() => {}
+        }
+    })
+}
+
+#[cfg(not(unix))]
+fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
+    Ok(async { _ = tokio::signal::ctrl_c().await })
+}

@@ -1,0 +1,146 @@
+//! Which column is which, by name.
+
+use anyhow::{Result, anyhow, bail};
+
+use super::{first_few, quoted};
+
+pub(super) const ENDS: [[&str; 2]; 8] = [
+    ["source", "target"],
+    ["from", "to"],
+    ["u", "v"],
+    ["parent", "child"],
+    ["node1", "node2"],
+    ["nodea", "nodeb"],
+    ["frombus", "tobus"],
+    ["initnode", "termnode"],
+];
+
+/// A quantity's names, the surest first, and what may follow them.
+pub(super) struct Names {
+    names: &'static [&'static str],
+    suffixes: &'static [&'static str],
+    flag: &'static str,
+}
+
+pub(super) const LENGTH: Names = Names {
+    names: &["length", "distance", "weight"],
+    suffixes: &[
+        "m",
+        "km",
+        "cm",
+        "mm",
+        "ft",
+        "kft",
+        "mi",
+        "yd",
+        "in",
+        "meter",
+        "meters",
+        "metre",
+        "metres",
+        "kilometers",
+        "kilometres",
+        "feet",
+        "miles",
+        "inm",
+        "inkm",
+    ],
+    flag: "--length-column",
+};
+
+pub(super) const VERTEX: Names = Names {
+    names: &["vertex", "node", "bus", "junction", "label", "id", "name"],
+    suffixes: &["id", "name"],
+    flag: "--vertex-column",
+};
+
+pub(super) const WEIGHT: Names = Names {
+    names: &["weight", "demand", "load", "population"],
+    suffixes: &["w", "kw", "mw", "kva", "mva", "kwh", "mwh", "gpm", "lps", "ls", "m3h", "kg", "t"],
+    flag: "--weight-column",
+};
+
+/// A name without case, spaces or punctuation: `From Bus` and `from_bus` are the same.
+pub(super) fn plain(name: &str) -> String {
+    name.chars().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+impl Names {
+    /// The column that the user has `chosen`, or else the one with the surest of these names.
+    pub(super) fn find(&self, header: &[String], chosen: Option<&str>) -> Result<Option<usize>> {
+        if let Some(chosen) = chosen {
+            return choose(header, chosen).map(Some);
+        }
+        for name in self.names {
+            for suffixes in [&[""], self.suffixes] {
+                let fits = |cell: &str| {
+                    plain(cell).strip_prefix(name).is_some_and(|rest| suffixes.contains(&rest))
+                };
+                if let Some(column) = only(header, fits)
+                    .map_err(|error| anyhow!("{error}; choose with {}", self.flag))?
+                {
+                    return Ok(Some(column));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// Whether the header has such a column, or more than one.
+    pub(super) fn is_in(&self, header: &[String], chosen: Option<&str>) -> bool {
+        match chosen {
+            Some(chosen) => is_named(header, chosen),
+            None => !matches!(self.find(header, None), Ok(None)),
+        }
+    }
+}
+
+pub(super) fn is_named(header: &[String], name: &str) -> bool {
+    name.parse::<usize>().is_err() && header.iter().any(|cell| same(cell, name))
+}
+
+fn same(a: &str, b: &str) -> bool {
+    a == b || (plain(a) == plain(b) && !plain(a).is_empty())
+}
+
+/// A column by its number from 1, or by its name.
+pub(super) fn choose(header: &[String], chosen: &str) -> Result<usize> {
+    let column = match chosen.parse::<usize>() {
+        Ok(number) => number.checked_sub(1).filter(|&column| column < header.len()),
+        Err(_) => only(header, |cell| cell == chosen)?
+            .map_or_else(|| only(header, |cell| same(cell, chosen)), |c| Ok(Some(c)))?,
+    };
+    column.ok_or_else(|| {
+        anyhow!("there is no column {} among {}", quoted(chosen), listed(header.iter()))
+    })
+}
+
+fn only(header: &[String], fits: impl Fn(&str) -> bool) -> Result<Option<usize>> {
+    let mut found = (0..header.len()).filter(|&column| fits(&header[column]));
+    match (found.next(), found.next()) {
+        (Some(a), Some(b)) => {
+            bail!(
+                "columns {} and {}, {}, could be the same thing",
+                a + 1,
+                b + 1,
+                listed([a, b].map(|c| &header[c]).into_iter())
+            )
+        }
+        (column, _) => Ok(column),
+    }
+}
+
+pub(super) fn listed<'a>(names: impl Iterator<Item = &'a String>) -> String {
+    first_few(names.map(|name| quoted(name)), 12)
+}
+
+/// A column for a note: by its name, or by its number if there is no header.
+pub(super) fn describe(header: Option<&[String]>, column: usize) -> String {
+    header.map_or_else(|| format!("column {}", column + 1), |header| quoted(&header[column]))
+}
+
+pub(super) fn no_length_among(others: String) -> String {
+    format!(
+        "every edge has length 1, as no length was found; if it is one of {others}, pass --length-column"
+    )
+}

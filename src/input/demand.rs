@@ -1,0 +1,108 @@
+//! The weights of vertices, from a table that may list some more than once and others not at all.
+
+use anyhow::{Context, Result, bail, ensure};
+
+use super::columns::{VERTEX, WEIGHT, describe, listed};
+use super::numbers::{Numbers, is_number};
+use super::table::Table;
+use super::{Format, Labels, Network, Notes, counted};
+
+/// Adds up weights by label.
+pub(super) struct Demand<'a> {
+    labels: &'a Labels,
+    weights: Vec<Option<f64>>,
+    repeats: usize,
+}
+
+impl<'a> Demand<'a> {
+    pub(super) fn new(labels: &'a Labels) -> Self {
+        Self { labels, weights: vec![None; labels.len()], repeats: 0 }
+    }
+
+    pub(super) fn add(&mut self, label: &str, weight: f64) -> Result<()> {
+        let total = &mut self.weights[self.labels.find(label)? as usize];
+        self.repeats += usize::from(total.is_some());
+        *total = Some(total.unwrap_or(0.0) + weight);
+        Ok(())
+    }
+
+    pub(super) fn finish(self, notes: &mut Notes) -> Vec<f64> {
+        let unlisted = self.weights.iter().filter(|weight| weight.is_none()).count();
+        if unlisted > 0 {
+            notes.push(format!("the weight is 0 for {} not listed", counted(unlisted, "vertex")));
+        }
+        if self.repeats > 0 {
+            notes.push(format!(
+                "added up the weights of repeated vertices ({})",
+                counted(self.repeats, "repeat")
+            ));
+        }
+        self.weights.into_iter().map(|weight| weight.unwrap_or(0.0)).collect()
+    }
+}
+
+pub(super) fn read(
+    text: String,
+    network: &mut Network,
+    format: &Format,
+    notes: &mut Notes,
+) -> Result<()> {
+    let chosen = [format.vertex_column.as_deref(), format.weight_column.as_deref()];
+    let is_header =
+        |cells: &[String]| VERTEX.is_in(cells, chosen[0]) && WEIGHT.is_in(cells, chosen[1]);
+    let mut table = Table::new(text, is_header, notes)?;
+    // A first row with no number and no vertex in it is a header, whatever its names.
+    let is_data = |cell: &String| is_number(cell) || network.labels.find(cell).is_ok();
+    let is_series = |cells: &[String]| cells == ["", "0"];
+    if table.header.is_none()
+        && table
+            .first
+            .as_ref()
+            .is_some_and(|row| is_series(&row.cells) || !row.cells.iter().any(is_data))
+    {
+        table.promote_first_row();
+    }
+    let first = table.header.as_ref().or(table.first.as_ref()).context("has no weights")?;
+    let columns = find_columns(&first.cells, table.header.is_some(), chosen)
+        .with_context(|| format!("line {}", first.line))?;
+    let [vertex, weight] =
+        columns.map(|column| describe(table.header.as_ref().map(|row| &row.cells[..]), column));
+    notes.push(format!("vertices are in {vertex}, and weights in {weight}"));
+
+    let mut demand = Demand::new(&network.labels);
+    let mut numbers = Numbers::new("weight", format.decimal, table.delimiter);
+    table.for_each_row(columns, notes, |[label, weight], line| {
+        demand.add(label, numbers.parse(weight, line)?)
+    })?;
+    numbers.finish()?;
+    ensure!(demand.weights.iter().any(Option::is_some), "has no weights");
+    network.tree.weights = demand.finish(notes);
+    Ok(())
+}
+
+fn find_columns(
+    cells: &[String],
+    is_header: bool,
+    chosen: [Option<&str>; 2],
+) -> Result<[usize; 2]> {
+    let find = |names: &super::columns::Names, chosen: Option<&str>| {
+        if is_header || chosen.is_some() { names.find(cells, chosen) } else { Ok(None) }
+    };
+    // Of two columns, each is what the other is not. pandas's index does not count beside them.
+    let pair = match cells {
+        [_, _] => Some([0, 1]),
+        [index, _, _] if index.is_empty() => Some([1, 2]),
+        _ => None,
+    };
+    let other = |pair: [usize; 2], column| if column == pair[0] { pair[1] } else { pair[0] };
+    match (find(&VERTEX, chosen[0])?, find(&WEIGHT, chosen[1])?, pair) {
+        (Some(vertex), Some(weight), _) if vertex != weight => Ok([vertex, weight]),
+        (Some(vertex), None, Some(pair)) => Ok([vertex, other(pair, vertex)]),
+        (None, Some(weight), Some(pair)) => Ok([other(pair, weight), weight]),
+        (None, None, Some(pair)) => Ok(pair),
+        _ => bail!(
+            "cannot tell the vertex and its weight among {}; name them with --vertex-column and --weight-column",
+            listed(cells.iter())
+        ),
+    }
+}

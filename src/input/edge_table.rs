@@ -1,0 +1,130 @@
+//! A table with a row for each edge.
+
+use anyhow::{Context, Result, bail, ensure};
+
+use super::columns::{self, ENDS, LENGTH, describe, is_named, listed};
+use super::numbers::{Numbers, is_number};
+use super::table::Table;
+use super::{Format, Network, Notes};
+
+const NAME_THEM: &str =
+    "name the columns with --source-column, --target-column and --length-column";
+
+pub(super) fn read(text: String, format: &Format, notes: &mut Notes) -> Result<Network> {
+    let mut table = Table::new(text, |cells| is_header(cells, format), notes)?;
+    let first = table.header.as_ref().or(table.first.as_ref()).context("has no edges")?;
+    let line = first.line;
+    let ([source, target], length) =
+        find_columns(&mut table, format).with_context(|| format!("line {line}"))?;
+    let header = table.header.as_ref().map(|header| &header.cells[..]);
+    notes.push(report(header, [source, target], length, format));
+    // In a table of parents, the root's row has none.
+    let may_be_root = header.is_some_and(|header| columns::plain(&header[source]) == "parent");
+
+    let mut network = Network::new("line");
+    let mut numbers = Numbers::new("length", format.decimal, table.delimiter);
+    table.for_each_row(
+        [source, target, length.unwrap_or(source)],
+        notes,
+        |[a, b, number], line| {
+            if a.is_empty() && may_be_root {
+                return network.labels.add(b).map(drop);
+            }
+            network.add_edge([a, b], length.map(|_| numbers.parse(number, line)).transpose()?, line)
+        },
+    )?;
+    numbers.finish()?;
+    ensure!(network.labels.len() > 0, "has no edges");
+    Ok(network)
+}
+
+fn is_header(cells: &[String], format: &Format) -> bool {
+    let chosen = [&format.source_column, &format.target_column, &format.length_column];
+    let mut names =
+        chosen.into_iter().flatten().filter(|name| name.parse::<usize>().is_err()).peekable();
+    let has_chosen = names.peek().is_some() && names.all(|name| is_named(cells, name));
+    has_chosen || known_ends(cells).next().is_some()
+}
+
+fn known_ends(cells: &[String]) -> impl Iterator<Item = [&'static str; 2]> {
+    // A row of data may have vertices called u and v, but then its length gives it away.
+    let is_data = cells.len() == 3 && is_number(&cells[2]);
+    ENDS.into_iter().filter(move |pair| !is_data && pair.iter().all(|name| is_named(cells, name)))
+}
+
+/// The columns of the ends, and of the length if there is one.
+fn find_columns(table: &mut Table, format: &Format) -> Result<([usize; 2], Option<usize>)> {
+    let is_named = table.header.is_some();
+    let cells = &table.header.as_ref().or(table.first.as_ref()).context("has no edges")?.cells;
+    let ends = match (&format.source_column, &format.target_column) {
+        (Some(source), Some(target)) => {
+            [columns::choose(cells, source)?, columns::choose(cells, target)?]
+        }
+        (None, None) if is_named => match known_ends(cells).collect::<Vec<_>>()[..] {
+            [[source, target]] => {
+                [columns::choose(cells, source)?, columns::choose(cells, target)?]
+            }
+            [] => bail!(
+                "none of {} is a known name for an edge's ends; {NAME_THEM}",
+                listed(cells.iter())
+            ),
+            _ => bail!(
+                "more than one pair among {} could be an edge's ends; {NAME_THEM}",
+                listed(cells.iter())
+            ),
+        },
+        (None, None) => {
+            ensure!(
+                cells.len() > 1,
+                "has one column, but an edge needs two, parted by a comma, semicolon, tab or space"
+            );
+            let is_plain_edge = cells.len() == 2 || (cells.len() == 3 && is_number(&cells[2]));
+            ensure!(
+                is_plain_edge,
+                "{} is neither a known header nor `source, target, length`; {NAME_THEM}",
+                listed(cells.iter())
+            );
+            [0, 1]
+        }
+        _ => bail!("the source and target columns are named together"),
+    };
+    let length = match format.length_column.as_deref() {
+        _ if format.ignore_lengths => None,
+        chosen if is_named || chosen.is_some() => LENGTH.find(cells, chosen)?,
+        _ if cells.len() == 2 => None,
+        _ if cells.len() == 3 && !ends.contains(&2) && is_number(&cells[2]) => Some(2),
+        _ => bail!("say which column is the length with --length-column, or pass --ignore-lengths"),
+    };
+    ensure!(
+        ends[0] != ends[1] && length.is_none_or(|length| !ends.contains(&length)),
+        "one column is chosen twice"
+    );
+    // Columns that are chosen by number may have a header of unknown names.
+    if !is_named
+        && length.is_some_and(|length| {
+            !cells[length].contains(|letter: char| letter.is_ascii_digit())
+                && cells.iter().all(|cell| !cell.is_empty() && !is_number(cell))
+        })
+    {
+        table.promote_first_row();
+    }
+    Ok((ends, length))
+}
+
+fn report(
+    header: Option<&[String]>,
+    ends: [usize; 2],
+    length: Option<usize>,
+    format: &Format,
+) -> String {
+    let [source, target] = ends.map(|column| describe(header, column));
+    let names = header.unwrap_or_default().iter().enumerate();
+    let others: Vec<_> =
+        names.filter(|(column, name)| !ends.contains(column) && !name.is_empty()).collect();
+    let lengths = match length {
+        Some(column) => format!("lengths are in {}", describe(header, column)),
+        None if others.is_empty() || format.ignore_lengths => "every edge has length 1".into(),
+        None => columns::no_length_among(listed(others.iter().map(|other| other.1))),
+    };
+    format!("edges run from {source} to {target}, and {lengths}")
+}

@@ -1,0 +1,135 @@
+//! People's files to a labelled tree. What cannot be read with certainty is refused, with its line.
+
+mod columns;
+mod demand;
+mod edge_table;
+pub(crate) mod jobs;
+mod labels;
+mod network;
+mod networkx;
+mod numbers;
+mod shortest_paths;
+mod table;
+mod text;
+
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use serde::Deserialize;
+
+pub(crate) use labels::Labels;
+pub(crate) use network::Network;
+
+/// How to read the files, where they do not say it themselves.
+#[derive(Clone, Debug, Default, clap::Args, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[command(next_help_heading = "Reading files")]
+pub(crate) struct Format {
+    /// The column of each edge's one end, by name or by number from 1
+    #[arg(long, value_name = "COLUMN", requires = "target_column")]
+    source_column: Option<String>,
+    /// The column of its other end
+    #[arg(long, value_name = "COLUMN", requires = "source_column")]
+    target_column: Option<String>,
+    /// The column of its length
+    #[arg(long, value_name = "COLUMN")]
+    length_column: Option<String>,
+    /// Count edges: give each the length 1
+    #[arg(long, conflicts_with = "length_column")]
+    ignore_lengths: bool,
+    /// The column of the vertex, in the weights file
+    #[arg(long, value_name = "COLUMN")]
+    vertex_column: Option<String>,
+    /// The column of its weight
+    #[arg(long, value_name = "COLUMN")]
+    weight_column: Option<String>,
+    /// The decimal mark, for files that leave it in doubt
+    #[arg(long, value_name = "MARK")]
+    decimal: Option<numbers::Mark>,
+}
+
+/// What the reader assumed or changed, for the user to see.
+pub(crate) type Notes = Vec<String>;
+
+/// Reads a file of edges in any of the known formats.
+pub(crate) fn read_edges(path: &Path, format: &Format, notes: &mut Notes) -> Result<Network> {
+    in_file(path, notes, |text, notes| {
+        if networkx::is_node_link(&text) {
+            networkx::read_node_link(&text, format, notes)
+        } else if networkx::is_edge_list(&text) {
+            networkx::read_edge_list(&text, format, notes)
+        } else {
+            edge_table::read(text, format, notes)
+        }
+    })
+}
+
+/// Gives the network the weights in a file.
+pub(crate) fn read_weights(
+    path: &Path,
+    network: &mut Network,
+    format: &Format,
+    notes: &mut Notes,
+) -> Result<()> {
+    in_file(path, notes, |text, notes| demand::read(text, network, format, notes))
+}
+
+/// Makes the network a tree, or says why it is none. `path` is the file of its edges.
+pub(crate) fn into_tree(
+    path: &Path,
+    network: Network,
+    from: Option<&str>,
+    notes: &mut Notes,
+) -> Result<Network> {
+    about(path, notes, |notes| network.into_tree(from, "--tree-from V", notes))
+}
+
+pub(crate) fn is_standard_input(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+fn in_file<T>(
+    path: &Path,
+    notes: &mut Notes,
+    read: impl FnOnce(String, &mut Notes) -> Result<T>,
+) -> Result<T> {
+    about(path, notes, |notes| read(text::read(path, notes)?, notes))
+}
+
+/// Puts the file's name before every note and error of `work`.
+fn about<T>(
+    path: &Path,
+    notes: &mut Notes,
+    work: impl FnOnce(&mut Notes) -> Result<T>,
+) -> Result<T> {
+    let name =
+        if is_standard_input(path) { "standard input".into() } else { path.display().to_string() };
+    let mut own = Notes::new();
+    let result = work(&mut own);
+    notes.extend(own.iter().map(|note| format!("{name}: {note}")));
+    result.context(name)
+}
+
+/// The user's text in a message: in quotes, with control codes escaped, and not too long.
+pub(crate) fn quoted(text: &str) -> String {
+    match text.char_indices().nth(60) {
+        Some((cut, _)) => format!("{:?}…", &text[..cut]),
+        None => format!("{text:?}"),
+    }
+}
+
+/// The first few of some things, for a message.
+fn first_few(mut things: impl Iterator<Item = String>, count: usize) -> String {
+    let mut shown: Vec<String> = things.by_ref().take(count).collect();
+    shown.extend(things.next().map(|_| "…".into()));
+    shown.join(", ")
+}
+
+/// "1 edge", "2 edges".
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    match noun {
+        _ if count == 1 => format!("1 {noun}"),
+        "vertex" => format!("{count} vertices"),
+        _ => format!("{count} {noun}s"),
+    }
+}
