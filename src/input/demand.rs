@@ -50,23 +50,14 @@ pub(super) fn read(
     let chosen = [format.vertex_column.as_deref(), format.weight_column.as_deref()];
     let is_header =
         |cells: &[String]| VERTEX.is_in(cells, chosen[0]) && WEIGHT.is_in(cells, chosen[1]);
-    let mut table = Table::new(text, is_header, notes)?;
-    // A first row with no number and no vertex in it is a header, whatever its names.
+    let mut table = Table::new(text, is_header, notes)?.context("has no weights")?;
+    // A first row with no number and no vertex in it is a header, whatever its names. So is the one
+    // that pandas gives a series.
     let is_data = |cell: &String| is_number(cell) || network.labels.find(cell).is_ok();
-    let is_series = |cells: &[String]| cells == ["", "0"];
-    if table.header.is_none()
-        && table
-            .first
-            .as_ref()
-            .is_some_and(|row| is_series(&row.cells) || !row.cells.iter().any(is_data))
-    {
-        table.promote_first_row();
-    }
-    let first = table.header.as_ref().or(table.first.as_ref()).context("has no weights")?;
-    let columns = find_columns(&first.cells, table.header.is_some(), chosen)
-        .with_context(|| format!("line {}", first.line))?;
-    let [vertex, weight] =
-        columns.map(|column| describe(table.header.as_ref().map(|row| &row.cells[..]), column));
+    table.has_header |= !table.top.cells.iter().any(is_data) || table.top.cells == ["", "0"];
+    let columns = find_columns(&table.top.cells, table.has_header, chosen);
+    let columns = columns.with_context(|| format!("line {}", table.top.line))?;
+    let [vertex, weight] = columns.map(|column| describe(table.header(), column));
     notes.push(format!("vertices are in {vertex}, and weights in {weight}"));
 
     let mut demand = Demand::new(&network.labels);

@@ -11,12 +11,15 @@ const NAME_THEM: &str =
     "name the columns with --source-column, --target-column and --length-column";
 
 pub(super) fn read(text: String, format: &Format, notes: &mut Notes) -> Result<Network> {
-    let mut table = Table::new(text, |cells| is_header(cells, format), notes)?;
-    let first = table.header.as_ref().or(table.first.as_ref()).context("has no edges")?;
-    let line = first.line;
-    let ([source, target], length) =
-        find_columns(&mut table, format).with_context(|| format!("line {line}"))?;
-    let header = table.header.as_ref().map(|header| &header.cells[..]);
+    let mut table =
+        Table::new(text, |cells| is_header(cells, format), notes)?.context("has no edges")?;
+    let columns = find_columns(&table.top.cells, table.has_header, format);
+    let ([source, target], length) = columns.with_context(|| format!("line {}", table.top.line))?;
+    // Columns that are chosen by number may have a header of unknown names.
+    let is_word =
+        |cell: &String| cell.starts_with(char::is_alphabetic) && cell.parse::<f64>().is_err();
+    table.has_header |= length.is_some() && table.top.cells.iter().all(is_word);
+    let header = table.header();
     notes.push(report(header, [source, target], length, format));
     // In a table of parents, the root's row has none.
     let may_be_root = header.is_some_and(|header| columns::plain(&header[source]) == "parent");
@@ -53,9 +56,11 @@ fn known_ends(cells: &[String]) -> impl Iterator<Item = [&'static str; 2]> {
 }
 
 /// The columns of the ends, and of the length if there is one.
-fn find_columns(table: &mut Table, format: &Format) -> Result<([usize; 2], Option<usize>)> {
-    let is_named = table.header.is_some();
-    let cells = &table.header.as_ref().or(table.first.as_ref()).context("has no edges")?.cells;
+fn find_columns(
+    cells: &[String],
+    is_named: bool,
+    format: &Format,
+) -> Result<([usize; 2], Option<usize>)> {
     let ends = match (&format.source_column, &format.target_column) {
         (Some(source), Some(target)) => {
             [columns::choose(cells, source)?, columns::choose(cells, target)?]
@@ -99,15 +104,6 @@ fn find_columns(table: &mut Table, format: &Format) -> Result<([usize; 2], Optio
         ends[0] != ends[1] && length.is_none_or(|length| !ends.contains(&length)),
         "one column is chosen twice"
     );
-    // Columns that are chosen by number may have a header of unknown names.
-    if !is_named
-        && length.is_some_and(|length| {
-            !cells[length].contains(|letter: char| letter.is_ascii_digit())
-                && cells.iter().all(|cell| !cell.is_empty() && !is_number(cell))
-        })
-    {
-        table.promote_first_row();
-    }
     Ok((ends, length))
 }
 

@@ -4,6 +4,7 @@ use anyhow::{Result, anyhow, ensure};
 use string_interner::backend::StringBackend;
 use string_interner::symbol::SymbolU32;
 use string_interner::{StringInterner, Symbol};
+use unicode_normalization::UnicodeNormalization;
 
 use super::quoted;
 
@@ -21,10 +22,13 @@ impl Labels {
         Ok(self.0.get_or_intern(label).to_usize() as u32)
     }
 
+    /// Accents are found whether they are composed or not, as systems differ in that.
     pub(crate) fn find(&self, label: &str) -> Result<u32> {
-        let vertex =
-            self.0.get(label).ok_or_else(|| anyhow!("the tree has no vertex {}", quoted(label)))?;
-        Ok(vertex.to_usize() as u32)
+        let in_other_form =
+            || self.0.get(label.nfc().to_string()).or_else(|| self.0.get(label.nfd().to_string()));
+        let vertex = self.0.get(label).or_else(in_other_form);
+        Ok(vertex.ok_or_else(|| anyhow!("the tree has no vertex {}", quoted(label)))?.to_usize()
+            as u32)
     }
 
     /// A vertex that has no label, which only a faulty worker could name, reads as `?`.

@@ -130,9 +130,12 @@ fn python_number(text: &str) -> Result<f64> {
 
 /// What `node_link_data` gives.
 pub(super) fn is_node_link(text: &str) -> bool {
-    text.trim_start()
-        .strip_prefix('{')
-        .is_some_and(|rest| rest.trim_start().starts_with(['"', '}']))
+    // Looking past the first line gives a file with junk before its JSON the right error.
+    let opens_object = |line: &str| {
+        line == "{"
+            || line.strip_prefix('{').is_some_and(|rest| rest.trim_start().starts_with(['"', '}']))
+    };
+    text.trim_start().lines().take(2).any(|line| opens_object(line.trim()))
 }
 
 #[derive(Deserialize)]

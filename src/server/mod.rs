@@ -165,3 +165,43 @@ impl InProcess {
         near
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::client::{Client, Error, Options};
+    use crate::proto::{SolveCoreRequest, Tree};
+
+    #[tokio::test]
+    async fn a_panic_fails_its_job_and_no_other() {
+        let mut settings = Settings::default();
+        settings.server.listen.set_port(0);
+        settings.server.admin_listen.set_port(0);
+        settings.server.workers = Some(1);
+        let mut worker = Worker::new(&settings).unwrap();
+        worker.solver = |tree, query, _| {
+            assert!(tree.vertex_count() > 1, "a bug");
+            crate::solve(tree, query)
+        };
+        let server = Server::bind_worker(&settings, worker).await.unwrap();
+        let options = Options::new([server.address().to_string()]);
+        tokio::spawn(server.run(std::future::pending()));
+
+        let client = Client::connect(options).await.unwrap();
+        let star = |edges: u32| {
+            let tree = Tree {
+                sources: vec![0; edges as usize],
+                targets: (1..=edges).collect(),
+                ..Tree::default()
+            };
+            client.solve(SolveCoreRequest { tree: Some(tree), query: None })
+        };
+        for _ in 0..3 {
+            let (bad, good) = tokio::join!(star(0), star(2));
+            assert!(
+                matches!(bad, Err(Error::Refused(error)) if (error.code, &error.reason[..]) == (13, "INTERNAL"))
+            );
+            assert_eq!(good.unwrap().path.len(), 3);
+        }
+    }
+}

@@ -61,6 +61,7 @@ pub struct ServerSettings {
     /// The address for `/metrics`, `/healthz` and `/readyz`.
     pub admin_listen: SocketAddr,
     /// The number of solver threads. By default, the CPU quota.
+    #[serde(deserialize_with = "whole")]
     pub workers: Option<usize>,
 }
 
@@ -77,18 +78,25 @@ impl Default for ServerSettings {
 #[non_exhaustive]
 pub struct Limits {
     /// All the memory that clients can make the worker hold. By default it follows the cgroup's limit.
+    #[serde(deserialize_with = "whole")]
     pub memory_bytes: Option<usize>,
     /// Vertices in a tree.
+    #[serde(deserialize_with = "whole")]
     pub max_vertices: usize,
     /// Bytes in a request message, also after decompression, and in a `SolveCore` reply.
+    #[serde(deserialize_with = "whole")]
     pub max_message_bytes: usize,
     /// Budgets in a query.
+    #[serde(deserialize_with = "whole")]
     pub max_budgets: usize,
     /// Bytes in a `job_id`.
+    #[serde(deserialize_with = "whole")]
     pub max_job_id_bytes: usize,
     /// Open streams and large unary calls, on all connections. By default it follows the memory.
+    #[serde(deserialize_with = "whole")]
     pub max_streams: Option<usize>,
     /// Open connections. By default it follows the memory.
+    #[serde(deserialize_with = "whole")]
     pub max_connections: Option<usize>,
 }
 
@@ -136,9 +144,18 @@ impl Default for Timeouts {
     }
 }
 
+/// Numbers are parsed from their text: the config crate would round `1.5`, and take `yes` for 1.
+fn whole<'de, D: Deserializer<'de>, T: From<usize>>(deserializer: D) -> Result<T, D::Error> {
+    let text = String::deserialize(deserializer)?;
+    let number = text.trim().parse::<usize>();
+    number.map(T::from).map_err(|_| de::Error::custom(format!("{text:?} is not a whole number")))
+}
+
 fn seconds<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Duration, D::Error> {
-    let seconds = f64::deserialize(deserializer)?;
-    Duration::try_from_secs_f64(seconds).map_err(de::Error::custom)
+    let text = String::deserialize(deserializer)?;
+    let time =
+        text.trim().parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    time.ok_or_else(|| de::Error::custom(format!("{text:?} is not a number of seconds")))
 }
 
 /// `[tls]`: PEM files. With none, gRPC is plaintext.

@@ -18,7 +18,7 @@ pub(super) fn draw(svg: &mut Svg, area: Area, reply: &SolveCoreResponse) {
     let x = |budget| area.left + share(budget, most_budget) * (area.right - area.left);
     let y = |cost| area.bottom - share(cost, most_cost) * (area.bottom - area.top);
 
-    svg.text((area.left - 40.0, area.top - 14.0), "", "cost");
+    svg.text((area.left - 40.0, area.top - 20.0), "", "cost");
     for cost in ticks(most_cost, 6.0) {
         svg.level(area, y(cost), cost);
     }

@@ -13,8 +13,8 @@ use crate::input::{Labels, counted};
 use svg::{Area, Svg};
 
 const SIZE: (f64, f64) = (1120.0, 500.0);
-const TREE: Area = Area { left: 84.0, right: 730.0, top: 92.0, bottom: 440.0 };
-const CURVE: Area = Area { left: 850.0, right: 1090.0, top: 92.0, bottom: 440.0 };
+const TREE: Area = Area { left: 84.0, right: 730.0, top: 102.0, bottom: 440.0 };
+const CURVE: Area = Area { left: 850.0, right: 1090.0, top: 102.0, bottom: 440.0 };
 
 pub(super) fn draw(
     tree: &proto::Tree,

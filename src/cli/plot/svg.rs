@@ -9,7 +9,7 @@ const STYLE: &str = "text{font:12px sans-serif;fill:#444}.title{font-size:18px;f
     .halo{stroke:#fff;stroke-width:3;stroke-linejoin:round}\
     path{fill:none;stroke-linecap:round;stroke-linejoin:round}.grid{stroke:#e8e8e8}.branch{stroke:#7c8a98}\
     .core{stroke:#d1342a;stroke-width:4}.curve{stroke:#23629f;stroke-width:2}\
-    circle{fill:#23629f;fill-opacity:.65}circle.chosen{fill:#d1342a;fill-opacity:1;stroke:#fff;stroke-width:.7}";
+    circle{fill:#23629f;fill-opacity:.65}circle.chosen{fill:#d1342a;fill-opacity:1}";
 
 #[derive(Clone, Copy)]
 pub(super) struct Area {

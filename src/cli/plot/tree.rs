@@ -35,7 +35,7 @@ pub(super) fn draw(svg: &mut Svg, area: Area, layout: &Layout, labels: &Labels, 
         (x, middle - spot.side * (FAN + height(spot.distance)))
     };
 
-    svg.text((area.left - 64.0, area.top - 14.0), "", "distance from the core");
+    svg.text((area.left - 64.0, area.top - 20.0), "", "distance from the core");
     for (side, most) in [(1.0, above), (-1.0, below)] {
         for distance in
             ticks(above.max(below), 4.0).filter(|&distance| distance > 0.0 && distance <= most)
@@ -78,7 +78,7 @@ fn draw_weights(svg: &mut Svg, vertices: impl Iterator<Item = (Point, bool, f64)
     let (heaviest, total) =
         cells.values().fold((0.0, 0.0), |(most, sum), cell| (cell.1.max(most), sum + cell.1));
     // The largest dot is bounded, and so is the ink of them all.
-    let largest = (110.0 * (heaviest / total).sqrt())
+    let largest = (75.0 * (heaviest / total).sqrt())
         .min(if heaviest * cells.len() as f64 > 2.0 * total { 10.0 } else { 4.5 });
     for ((is_core, ..), (point, weight)) in cells {
         let radius = largest * (weight / heaviest).sqrt();

@@ -1,0 +1,17 @@
+//! The worker and the client, over real sockets on loopback.
+
+mod answers;
+#[path = "../support/certificates.rs"]
+mod certificates;
+mod client;
+mod faults;
+mod harness;
+mod limits;
+mod observing;
+#[path = "../support/rpc.rs"]
+mod rpc;
+mod security;
+mod settings;
+#[path = "../support/shapes.rs"]
+#[allow(dead_code, reason = "the solver's tests use the rest")]
+mod shapes;
