@@ -5,6 +5,7 @@
 mod fixed_reply;
 #[path = "../../tests/support/process.rs"]
 mod process;
+mod ready_made;
 #[path = "../../tests/support/rpc.rs"]
 mod rpc;
 #[path = "../support/mod.rs"]
@@ -137,20 +138,22 @@ fn medium_jobs(runtime: &Runtime) {
     };
     let workers =
         [threads, 1, 2].map(|threads| Process::serve(&[("SERVER__WORKERS", &threads.to_string())]));
-    let stubs = workers.each_ref().map(|worker| connect(runtime, worker.address));
-    let [direct, all, one, two] = medians(7, || {
+    let stub = connect(runtime, workers[0].address);
+    let ready_made = ready_made::Jobs::new(&jobs);
+    let [direct, encoding, all, one, two] = medians(7, || {
         let [all, one, two] =
-            stubs.each_ref().map(|stub| jobs_a_second(runtime, stub, &jobs, COUNT));
-        [direct(), all, one, two]
+            workers.each_ref().map(|worker| ready_made.a_second(runtime, worker, COUNT));
+        [direct(), jobs_a_second(runtime, &stub, &jobs, COUNT), all, one, two]
     });
     println!(
-        "\n10000 vertices, ℓ = 10: {all:.0} jobs/s, {:.0}% of the library's {direct:.0} on {threads} threads",
-        100.0 * all / direct
+        "\n10000 vertices, ℓ = 10: the library solves {direct:.0} jobs/s on {threads} threads"
     );
     println!(
-        "One solver thread: {one:.0} jobs/s; two: {two:.0}, or {:.2} times as many",
-        two / one
+        "  from a client that encodes as it sends: {encoding:.0}, or {:.0}%",
+        100.0 * encoding / direct
     );
+    println!("  from requests encoded beforehand: {all:.0}, or {:.0}%", 100.0 * all / direct);
+    println!("  the same with one solver thread: {one:.0}; with two, {:.2} times that", two / one);
 }
 
 fn latency(runtime: &Runtime) {

@@ -5,7 +5,7 @@ use anyhow::{Context, Result, bail, ensure};
 use super::columns::{self, ENDS, LENGTH, describe, is_named, listed};
 use super::numbers::{Numbers, is_number};
 use super::table::Table;
-use super::{Format, Network, Notes};
+use super::{Format, Labels, Network, Notes};
 
 const NAME_THEM: &str =
     "name the columns with --source-column, --target-column and --length-column";
@@ -25,6 +25,7 @@ pub(super) fn read(text: String, format: &Format, notes: &mut Notes) -> Result<N
     let may_be_root = header.is_some_and(|header| columns::plain(&header[source]) == "parent");
 
     let mut network = Network::new("line");
+    network.labels = Labels::with_capacity(table.most_rows() + 1);
     let mut numbers = Numbers::new("length", format.decimal, table.delimiter);
     table.for_each_row(
         [source, target, length.unwrap_or(source)],

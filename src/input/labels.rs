@@ -13,6 +13,10 @@ use super::quoted;
 pub(crate) struct Labels(StringInterner<StringBackend<SymbolU32>>);
 
 impl Labels {
+    pub(super) fn with_capacity(labels: usize) -> Self {
+        Self(StringInterner::with_capacity(labels))
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.0.len()
     }

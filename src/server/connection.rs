@@ -79,6 +79,7 @@ pub(super) async fn serve(
             .keep_alive_interval(worker.timeouts.keepalive)
             .keep_alive_timeout(worker.timeouts.keepalive)
             .max_send_buf_size(PAGE)
+            .max_frame_size(PAGE as u32)
             .max_concurrent_streams(worker.sizing.streams as u32 + 64)
             .initial_stream_window_size(worker.sizing.window as u32)
             // Memory is bounded stream by stream. A tight window here would let one stream that is

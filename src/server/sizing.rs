@@ -18,7 +18,7 @@ pub(super) const PAGE: usize = 64 * KIB;
 const STREAM_BUFFERS: usize = 8 * PAGE;
 const WINDOW: RangeInclusive<usize> = 128 * KIB..=2 * MIB;
 /// TLS and HTTP/2 buffers, and a health call or two.
-const CONNECTION_BUFFERS: usize = 64 * KIB;
+const CONNECTION_BUFFERS: usize = 2 * PAGE;
 /// What the process needs besides its budget: code, stacks, and what the allocator keeps.
 const HEADROOM: usize = 128 * MIB;
 const LEAST_MEMORY: usize = 32 * MIB;
@@ -47,7 +47,7 @@ impl Sizing {
         let least_stream = STREAM_BUFFERS + WINDOW.start();
         let streams = limits.max_streams.unwrap_or((memory / 8 / least_stream).clamp(16, 256));
         let connections =
-            limits.max_connections.unwrap_or((memory / 32 / CONNECTION_BUFFERS).clamp(64, 4096));
+            limits.max_connections.unwrap_or((memory / 16 / CONNECTION_BUFFERS).clamp(32, 4096));
         let window = (memory / 8 / streams).saturating_sub(STREAM_BUFFERS);
         let window = window.clamp(*WINDOW.start(), *WINDOW.end());
 

@@ -1,33 +1,14 @@
 //! Clients that leave, stall or run out of time, and a worker that stops.
 
-use std::net::SocketAddr;
-
 use lcore::proto::Query;
-use tokio::net::{TcpListener, TcpStream};
-use tokio::sync::oneshot;
-use tokio::task::JoinHandle;
+use tokio::net::TcpStream;
 use tonic::Code;
 
 use crate::harness::*;
-use crate::rpc::{self, Stub, endless, eventually, job, line, parts, read_all, small, unary};
+use crate::rpc::{self, endless, eventually, job, line, parts, read_all, small, unary};
 
 const CANCELLED: &str = r#"jobs_total{outcome="cancelled"}"#;
 const QUICK_STALL: (&str, &str) = ("TIMEOUTS__STALL_SECONDS", "1");
-
-/// Passes one connection on. Dropping the sender freezes it, and aborting the task cuts it.
-async fn relay(to: SocketAddr) -> (Stub, oneshot::Sender<()>, JoinHandle<()>) {
-    let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
-    let (address, (thaw, frozen)) = (listener.local_addr().unwrap(), oneshot::channel());
-    let task = tokio::spawn(async move {
-        let (mut near, mut far) =
-            (listener.accept().await.unwrap().0, TcpStream::connect(to).await.unwrap());
-        tokio::select! {
-            _ = tokio::io::copy_bidirectional(&mut near, &mut far) => {}
-            _ = frozen => std::future::pending().await,
-        }
-    });
-    (Stub::new(rpc::connect(address).await), thaw, task)
-}
 
 #[tokio::test]
 async fn cancelling_stops_queued_and_running_work() {

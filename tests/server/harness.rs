@@ -9,8 +9,9 @@ use hyper_util::rt::{TokioExecutor, TokioIo};
 use lcore::proto::{SolveBatchRequest, SolveBatchResponse};
 use lcore::server::{Server, Settings, StartError};
 use prost::Message;
-use tokio::net::TcpStream;
+use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::{mpsc, oneshot};
+use tokio::task::JoinHandle;
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Code, Status, Streaming};
 use tonic_health::pb::HealthCheckRequest;
@@ -127,7 +128,9 @@ pub(crate) struct Bare(pub SendRequest<Full<Bytes>>);
 
 impl Bare {
     pub(crate) async fn connect(address: SocketAddr) -> Self {
-        let socket = TokioIo::new(TcpStream::connect(address).await.unwrap());
+        let socket = TcpStream::connect(address).await.unwrap();
+        socket.set_nodelay(true).unwrap();
+        let socket = TokioIo::new(socket);
         let (sender, connection) = http2::handshake(TokioExecutor::new(), socket).await.unwrap();
         tokio::spawn(connection);
         Self(sender)
@@ -151,4 +154,19 @@ impl Bare {
 
 pub(crate) fn framed(message: &impl Message) -> Vec<u8> {
     [&[0][..], &(message.encoded_len() as u32).to_be_bytes(), &message.encode_to_vec()].concat()
+}
+
+/// Passes one connection on. Dropping the sender freezes it, and aborting the task cuts it.
+pub(crate) async fn relay(to: SocketAddr) -> (Stub, oneshot::Sender<()>, JoinHandle<()>) {
+    let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
+    let (address, (thaw, frozen)) = (listener.local_addr().unwrap(), oneshot::channel());
+    let task = tokio::spawn(async move {
+        let (mut near, mut far) =
+            (listener.accept().await.unwrap().0, TcpStream::connect(to).await.unwrap());
+        tokio::select! {
+            _ = tokio::io::copy_bidirectional(&mut near, &mut far) => {}
+            _ = frozen => std::future::pending().await,
+        }
+    });
+    (Stub::new(rpc::connect(address).await), thaw, task)
 }

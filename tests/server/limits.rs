@@ -136,7 +136,8 @@ async fn a_saturated_worker_slows_batches_refuses_large_calls_and_answers_small_
 async fn a_client_that_does_not_read_holds_no_thread_and_little_memory() {
     let worker = Worker::start(&[ONE_THREAD, SMALL_MEMORY]);
     let jobs = std::iter::repeat_n(job("unread", unary(line(100_000), Query::default())), 1000);
-    let unread = worker.stub().await.solve_batch(tokio_stream::iter(jobs)).await.unwrap();
+    let (mut stub, _thaw, relay) = relay(worker.address).await;
+    let _unread = stub.solve_batch(tokio_stream::iter(jobs)).await.unwrap();
     eventually("results pile up", async || worker.metric(rpc::SOLVED) >= 2.0).await;
 
     let other =
@@ -145,6 +146,6 @@ async fn a_client_that_does_not_read_holds_no_thread_and_little_memory() {
     worker.until("busy_workers", 0.0).await;
     assert!(worker.metric("memory_reserved_bytes") < worker.metric("memory_limit_bytes") / 4.0);
     assert!(worker.metric(rpc::SOLVED) < 20.0);
-    drop(unread);
+    relay.abort();
     worker.until_idle().await;
 }

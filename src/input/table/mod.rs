@@ -66,6 +66,11 @@ impl Table {
         self.has_header.then_some(&self.top.cells)
     }
 
+    pub(super) fn most_rows(&self) -> usize {
+        // A row takes four bytes at least, and a blank line one.
+        self.text.bytes().filter(|&byte| byte == b'\n').count().min(self.text.len() / 4) + 1
+    }
+
     /// Hands `visit` the `wanted` cells of each row of data, with its line.
     pub(super) fn for_each_row<const N: usize>(
         &self,

@@ -1,22 +1,21 @@
 //! One job, from its encoded requests to its encoded responses.
 
+mod decode;
 mod outline;
 mod reply;
 mod shift;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use prost::Message;
-
 pub(super) use outline::Outline;
 pub(super) use reply::{Reply, frame_header};
 pub(super) use shift::Shift;
 
-use super::refusal::{Reason, Refusal};
+use super::refusal::Refusal;
 use super::sizing::PAGE;
 use super::worker::Worker;
 use crate::pool::Cancelled;
-use crate::{LengthRule, Query, Tree, proto};
+use crate::{Tree, proto};
 use outline::Counts;
 
 /// Peak bytes a vertex while a job is solved. `benches/memory.rs` measures what they must cover.
@@ -100,63 +99,14 @@ impl Job {
 
     fn solve(self, worker: &Worker, cancelled: &Cancelled) -> Result<Reply, Refusal> {
         let attempt = AssertUnwindSafe(|| {
-            let (columns, query) = decode(self.parts?, &self.counts)?;
+            let (columns, query) = decode::join(self.parts?, &self.counts)?;
             let proto::Tree { sources, targets, lengths, weights } = &columns;
             let tree = Tree::new(sources, targets, lengths, weights)?;
             drop(columns);
             let step_paths = query.include_step_paths;
-            let answer = (worker.solver)(&tree, &convert(query)?, &|| cancelled.is_set())?;
+            let answer = (worker.solver)(&tree, &decode::convert(query)?, &|| cancelled.is_set())?;
             Ok(Reply::new(tree, &answer, step_paths))
         });
         catch_unwind(attempt).unwrap_or_else(|_| Err(Refusal::panicked()))
     }
-}
-
-/// Protobuf joins repeated fields when it merges, so the parts decode straight into one tree.
-fn decode(parts: Vec<Vec<u8>>, counts: &Counts) -> Result<(proto::Tree, proto::Query), Refusal> {
-    let mut tree = proto::Tree {
-        sources: Vec::with_capacity(counts.sources),
-        targets: Vec::with_capacity(counts.targets),
-        lengths: Vec::with_capacity(counts.lengths),
-        weights: Vec::with_capacity(counts.weights),
-    };
-    let (mut query, mut has_tree) = (proto::Query::default(), false);
-    for (index, part) in parts.into_iter().enumerate() {
-        for field in outline::fields(&part) {
-            let merged = match field? {
-                (outline::TREE, value) => {
-                    has_tree = true;
-                    tree.merge(value.message()?)
-                }
-                (outline::QUERY, value) if index == 0 => query.merge(value.message()?),
-                _ => Ok(()),
-            };
-            merged.map_err(Refusal::malformed)?;
-        }
-    }
-    if !has_tree {
-        let why = "the request has no `tree`; for a single vertex, send a tree with no edges";
-        return Err(Reason::MissingTree.because(why));
-    }
-    Ok((tree, query))
-}
-
-fn convert(query: proto::Query) -> Result<Query, Refusal> {
-    let length_rule = match proto::LengthRule::try_from(query.length_rule) {
-        Ok(proto::LengthRule::Unspecified | proto::LengthRule::AtMost) => LengthRule::AtMost,
-        Ok(proto::LengthRule::Exact) => LengthRule::Exact,
-        Err(_) => {
-            return Err(Reason::InvalidQuery.because(format_args!(
-                "length_rule is {}; this worker knows LENGTH_RULE_AT_MOST and LENGTH_RULE_EXACT",
-                query.length_rule
-            )));
-        }
-    };
-    Ok(Query::new()
-        .max_length(query.max_length)
-        .budgets(query.budgets)
-        .length_rule(length_rule)
-        .through_vertex(query.through_vertex)
-        .baseline_vertex(query.baseline_vertex)
-        .skip_steps(query.skip_steps))
 }

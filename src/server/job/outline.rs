@@ -10,6 +10,12 @@ pub(super) const QUERY: u32 = 2;
 const JOB_ID: u32 = 3;
 const MORE: u32 = 4;
 
+pub(super) const SOURCES: u32 = 1;
+pub(super) const TARGETS: u32 = 2;
+pub(super) const LENGTHS: u32 = 3;
+pub(super) const WEIGHTS: u32 = 4;
+const BUDGETS: u32 = 2;
+
 /// An id too long to be echoed within a response of 1 MiB is cut to this.
 const LONGEST_ECHO: usize = 512 << 10;
 
@@ -50,11 +56,11 @@ impl Outline {
                     for field in fields(value.message()?) {
                         let (inner, value) = field?;
                         match (outer, inner) {
-                            (TREE, 1) => counts.sources += value.varints(),
-                            (TREE, 2) => counts.targets += value.varints(),
-                            (TREE, 3) => counts.lengths += value.doubles(),
-                            (TREE, 4) => counts.weights += value.doubles(),
-                            (QUERY, 2) => counts.budgets += value.doubles(),
+                            (TREE, SOURCES) => counts.sources += value.varints(),
+                            (TREE, TARGETS) => counts.targets += value.varints(),
+                            (TREE, LENGTHS) => counts.lengths += value.doubles(),
+                            (TREE, WEIGHTS) => counts.weights += value.doubles(),
+                            (QUERY, BUDGETS) => counts.budgets += value.doubles(),
                             _ => {}
                         }
                     }
@@ -110,7 +116,7 @@ pub(super) fn fields(mut rest: &[u8]) -> impl Iterator<Item = Result<(u32, Value
     std::iter::from_fn(move || (!rest.is_empty()).then(|| take_field(&mut rest)))
 }
 
-fn take_field<'a>(rest: &mut &'a [u8]) -> Result<(u32, Value<'a>), Refusal> {
+pub(super) fn take_field<'a>(rest: &mut &'a [u8]) -> Result<(u32, Value<'a>), Refusal> {
     let (number, wire_type) = decode_key(rest).map_err(Refusal::malformed)?;
     let value = match wire_type {
         WireType::Varint => Value::Varint(decode_varint(rest).map_err(Refusal::malformed)?),

@@ -1,5 +1,7 @@
 //! The legs of a hub that no shorter ones outdo, and the best pair of them within a limit.
 
+use std::hint::select_unpredictable;
+
 use crate::solver::legs::{Leg, Legs, NO_BRANCH};
 
 /// Of some legs: the best, and the best of another branch. One of the two can join any other leg.
@@ -37,18 +39,24 @@ impl Leaders {
         true
     }
 
-    /// The best path of a leg from each: its saving and its ends. The hub alone is never first,
-    /// unless `self` has nothing else.
+    /// The saving of the best path of a leg from each. It has no branch to mispredict.
     #[inline]
-    fn join(&self, shorter: &Self) -> (f64, [u32; 2]) {
-        let pair = |i: usize, j: usize| {
-            (self.savings[i] + shorter.savings[j], [self.ends[i], shorter.ends[j]])
-        };
-        if self.branch != shorter.branch {
-            return pair(0, 0);
+    fn saving_with(&self, shorter: &Self) -> f64 {
+        let clash = usize::from(self.branch == shorter.branch);
+        let one = self.savings[0] + shorter.savings[clash];
+        let other = self.savings[clash] + shorter.savings[0];
+        if one >= other { one } else { other }
+    }
+
+    /// The ends of that path. `shorter` leads among some of the legs that `self` does, so the hub alone
+    /// is first only if it is both.
+    fn ends_with(&self, shorter: &Self) -> [u32; 2] {
+        let clash = usize::from(self.branch == shorter.branch);
+        if self.savings[0] + shorter.savings[clash] == self.saving_with(shorter) {
+            [self.ends[0], shorter.ends[clash]]
+        } else {
+            [self.ends[clash], shorter.ends[0]]
         }
-        let (one, other) = (pair(0, 1), pair(1, 0));
-        if one.0 >= other.0 { one } else { other }
     }
 }
 
@@ -84,7 +92,7 @@ impl Front {
 
     /// The saving of the best single leg within `limit`.
     pub(super) fn best_leg(&self, limit: f64) -> f64 {
-        self.leaders[self.last_within(0.0, limit)].savings[0]
+        self.leaders[self.lengths.partition_point(|&length| length <= limit) - 1].savings[0]
     }
 
     /// The saving of the best pair of any length.
@@ -97,43 +105,44 @@ impl Front {
     /// This is a branch and bound over the shorter leg. A range of stairs does no better than its
     /// top stair would with the room that its bottom stair leaves.
     pub(super) fn best_pair(&self, limit: f64, mut to_beat: f64) -> Option<[u32; 2]> {
-        const SCAN: usize = 32;
-        let bounded = |low: usize, high: usize| {
-            let partner = self.last_within(self.lengths[low], limit);
-            (self.leaders[partner].join(&self.leaders[high]).0, low, high, partner)
+        const SCAN: usize = 128;
+        let (lengths, leaders) = (&self.lengths[..], &self.leaders[..]);
+        // A range's partners are no higher than those of any stair below it.
+        let bounded = |low: usize, high: usize, highest_partner: usize| {
+            let fits = |&length: &f64| lengths[low] + length <= limit;
+            let partner = lengths[..=highest_partner].partition_point(fits) - 1;
+            (leaders[partner].saving_with(&leaders[high]), low, high, partner)
         };
-        let mut best = None;
-        let mut pending = Vec::new();
-        let halves = self.lengths.partition_point(|&length| length + length <= limit);
-        let mut next = Some(bounded(0, halves - 1));
-        while let Some((bound, low, high, mut partner)) = next.take().or_else(|| pending.pop()) {
+        let halves = lengths.partition_point(|&length| length + length <= limit);
+        let mut next = Some(bounded(0, halves - 1, lengths.len() - 1));
+        let (mut best, mut pending) = (None, Vec::new());
+        while let Some((bound, mut low, high, mut partner)) = next.take().or_else(|| pending.pop())
+        {
             if bound <= to_beat {
                 continue;
             }
             if high - low >= SCAN {
                 let middle = low.midpoint(high);
-                let (a, b) = (bounded(low, middle), bounded(middle + 1, high));
+                let a = (leaders[partner].saving_with(&leaders[middle]), low, middle, partner);
+                let b = bounded(middle + 1, high, partner);
                 let (better, worse) = if a.0 >= b.0 { (a, b) } else { (b, a) };
                 pending.push(worse);
                 next = Some(better);
                 continue;
             }
-            for stair in low..=high {
-                while self.lengths[stair] + self.lengths[partner] > limit {
-                    partner -= 1;
+            // Whether a pair fits is a coin toss, so it is kept out of branches. Savings are not
+            // negative, so their bits compare as they do.
+            while low <= high {
+                let fits = lengths[low] + lengths[partner] <= limit;
+                let saving = leaders[partner].saving_with(&leaders[low]);
+                if select_unpredictable(fits, saving.to_bits(), 0) > to_beat.to_bits() {
+                    (to_beat, best) = (saving, Some(leaders[partner].ends_with(&leaders[low])));
                 }
-                let (saving, ends) = self.leaders[partner].join(&self.leaders[stair]);
-                if saving > to_beat {
-                    (to_beat, best) = (saving, Some(ends));
-                }
+                low += usize::from(fits);
+                partner -= usize::from(!fits);
             }
         }
         best
-    }
-
-    /// The last stair that fits `limit` beside a leg of length `other`.
-    fn last_within(&self, other: f64, limit: f64) -> usize {
-        self.lengths.partition_point(|&length| other + length <= limit) - 1
     }
 }
 

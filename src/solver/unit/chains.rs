@@ -39,7 +39,9 @@ impl Chains {
 
 impl Leaders {
     pub(super) fn new(vertex_count: usize) -> Self {
-        Self { first: Vec::new(), second: Vec::new(), marks: vec![Mark::Plain; vertex_count] }
+        // A small tree would spend much of its time on growing these.
+        let [first, second] = [(); 2].map(|()| Vec::with_capacity(32));
+        Self { first, second, marks: vec![Mark::Plain; vertex_count] }
     }
 
     /// Enters a leg, after the one that it extends. A tie goes to the earlier leg, which the tree's
@@ -78,10 +80,10 @@ impl Leaders {
         marks[legs.hub() as usize] = Mark::Leader;
 
         let mut ends = Vec::with_capacity(first.len() + second.len() + 1);
-        let mut ranges = Vec::new();
+        let mut ranges = Vec::with_capacity(16);
         // Takes a stretch of a leg, from the far end inward, and keeps what the leaders span.
         let mut take = |marks: &mut [Mark], from: u32, next: &mut dyn FnMut(u32) -> Option<u32>| {
-            let (start, mut leaders) = (ends.len(), None::<Range<usize>>);
+            let mut leaders = None::<Range<usize>>;
             let mut at = Some(from);
             while let Some(end) = at.filter(|&end| marks[end as usize] != Mark::Taken) {
                 if std::mem::replace(&mut marks[end as usize], Mark::Taken) == Mark::Leader {
@@ -90,7 +92,7 @@ impl Leaders {
                 ends.push(end);
                 at = next(end);
             }
-            debug_assert!(leaders.as_ref().is_none_or(|leaders| leaders.start >= start));
+
             if let Some(leaders) = leaders {
                 ends[leaders.clone()].reverse();
                 ranges.push(leaders);

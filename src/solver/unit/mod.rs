@@ -73,11 +73,12 @@ fn best_by_edges(problem: &Problem, limit: usize) -> Result<Vec<Found>, SolveErr
         best: vec![Found { saving: 0.0, ends: [hub as u32; 2] }],
     };
     curve.find_legs(problem.whole_tree(), hub);
-    problem.carry_on()?;
-    let tops =
-        if problem.is_pinned() { Vec::new() } else { tops::open(problem, &curve.legs, limit) };
     curve.pair_legs(0.0)?;
+    if problem.is_pinned() {
+        return Ok(curve.best);
+    }
 
+    let tops = tops::open(problem, &curve.legs, &curve.best, limit);
     if let Some(deepest) = tops.iter().map(|&top| curve.legs[top].length).max() {
         curve.open = vec![false; tree.vertex_count()];
         for top in tops {

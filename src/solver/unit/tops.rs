@@ -4,47 +4,57 @@
 //! downward leg saves more. So a path does not lose by trading one leg for the way up, edge for
 //! edge. It can lose only if each of its legs saves more than the whole way up.
 
-use crate::solver::Problem;
+use crate::Tree;
 use crate::solver::legs::{Legs, best_two_below};
+use crate::solver::{Found, Problem};
 
-/// The tops of paths, of up to `limit` edges, that no such trade matches. `legs` are the median's.
-pub(super) fn open(problem: &Problem, legs: &Legs<u32>, limit: usize) -> Vec<u32> {
-    let tree = problem.tree;
-    let way_up = |top: usize| legs.loss(top) + legs[top as u32].saving;
-    // The shorter leg has at most half of the edges, and none saves more than the weight below.
-    let shorter = (limit / 2) as f64;
-    let mut tops = Vec::new();
-
-    if problem.query.is_exact() {
-        // What is left of the shorter leg after the trade must be laid beyond the median. That is
-        // possible, whichever branch holds the top, up to the height of its second-tallest branch.
-        let (mut forks, mut room) = (Vec::new(), 0.0);
-        best_two_below(
-            tree,
-            |_| 1.0,
-            |top, [_, second]| {
-                if top == tree.root() {
-                    room = second;
-                } else if second.min(shorter) > f64::from(legs[top as u32].length) {
-                    forks.push((top, second.min(shorter)));
-                }
-            },
-        );
-        let matters = |&(top, edges): &(usize, f64)| {
-            edges * tree.below[top] > way_up(top)
-                || edges > f64::from(legs[top as u32].length) + room
-        };
-        tops.extend(forks.into_iter().filter(matters).map(|(top, _)| top as u32));
+/// The tops of the paths, of up to `limit` edges, that could beat `best`: the curve of the paths
+/// through the median, whose `legs` these are.
+pub(super) fn open(problem: &Problem, legs: &Legs<u32>, best: &[Found], limit: usize) -> Vec<u32> {
+    // A trade may leave a path shorter. Under the exact rule, that still shows it to be no better if
+    // the curve never falls.
+    let never_falls = || best.len() > limit && best.is_sorted_by_key(|found| found.saving);
+    let shorter_leg = (limit / 2) as f64;
+    if !problem.query.is_exact() || never_falls() {
+        unless_any_trade(problem.tree, legs, shorter_leg)
     } else {
-        best_two_below(
-            tree,
-            |edge| tree.below[edge],
-            |top, [_, second]| {
-                if second.min(shorter * tree.below[top]) > way_up(top) && top != tree.root() {
-                    tops.push(top as u32);
-                }
-            },
-        );
+        unless_an_even_trade(problem.tree, legs, shorter_leg)
     }
+}
+
+/// What the way up from `top` to the median saves.
+fn way_up(legs: &Legs<u32>, top: usize) -> f64 {
+    legs.loss(top) + legs[top as u32].saving
+}
+
+fn unless_any_trade(tree: &Tree, legs: &Legs<u32>, shorter_leg: f64) -> Vec<u32> {
+    let mut tops = Vec::new();
+    let gain = |edge: usize| tree.below[edge];
+    best_two_below(tree, gain, |top, [_, second]| {
+        // No edge of a leg saves more than the weight below its top.
+        if second.min(shorter_leg * tree.below[top]) > way_up(legs, top) && top != tree.root() {
+            tops.push(top as u32);
+        }
+    });
     tops
+}
+
+/// The trade must keep the number of edges, so what is left of the shorter leg is laid beyond the
+/// median. Whichever branch holds the top, there is room for the height of the second-tallest.
+fn unless_an_even_trade(tree: &Tree, legs: &Legs<u32>, shorter_leg: f64) -> Vec<u32> {
+    let depth = |top: u32| f64::from(legs[top].length);
+    let (mut forks, mut room) = (Vec::new(), 0.0);
+    let height = |_| 1.0;
+    best_two_below(tree, height, |top, [_, second]| {
+        if top == tree.root() {
+            room = second;
+        } else if second.min(shorter_leg) > depth(top as u32) {
+            forks.push((top as u32, second.min(shorter_leg) as u32));
+        }
+    });
+    let matters = |&(top, edges): &(u32, u32)| {
+        let (edges, at) = (f64::from(edges), top as usize);
+        edges * tree.below[at] > way_up(legs, at) || edges > depth(top) + room
+    };
+    forks.into_iter().filter(matters).map(|(top, _)| top).collect()
 }
