@@ -1,9 +1,8 @@
 //! Covers the paths that miss the median, by centroid decomposition over the tops that matter.
 //!
-//! A *part* is an open top with what lies below it, less the hubs tried so far. Its hub leaves at
-//! most half of its open tops in any one piece, so with t open tops a vertex is in at most
-//! log t + 1 parts. Each path with an open top lies within a part until one of its vertices is the
-//! hub.
+//! A *part* is an open top with what lies below it, less the hubs tried so far. Each path with an open
+//! top lies within a part until one of its vertices is the hub. A hub leaves no part of more than half
+//! the size, so a vertex is in at most log n parts, and in no more than there are open tops.
 
 use std::ops::Range;
 
@@ -54,7 +53,7 @@ pub(super) fn cover(
         if !curve.is_worth_a_visit(part, last_loss + curve.legs().loss(part[0] as usize)) {
             continue;
         }
-        let Some(hub) = centroid(tree, curve, part, &mut scratch) else { continue };
+        let Some(hub) = choose_hub(tree, curve, part, &mut scratch) else { continue };
         // No vertex costs less than the median, whatever rounding says.
         let loss = (last_loss + curve.legs().loss(hub)).max(0.0);
         curve.visit(part, hub, loss)?;
@@ -64,23 +63,23 @@ pub(super) fn cover(
     Ok(())
 }
 
-/// The lowest vertex with more than half of the part's open tops at or below it, if there are any.
-fn centroid(tree: &Tree, curve: &impl Curve, part: &[u32], tops: &mut [u32]) -> Option<usize> {
-    let mut total = 0;
-    for &at in part {
-        tops[at as usize] = u32::from(curve.is_open(at as usize));
-        total += tops[at as usize];
-    }
-    if total == 0 {
-        return None;
-    }
-    part.iter().rev().map(|&at| at as usize).find(|&at| {
-        let found = 2 * tops[at] > total;
-        if !found {
-            tops[tree.parent[at] as usize] += tops[at];
+/// The nearest open top at or above the part's centroid, or `None` if the part has no open top left.
+/// What lies between the two is dropped, so the pieces are as small as the centroid's would be.
+fn choose_hub(tree: &Tree, curve: &impl Curve, part: &[u32], sizes: &mut [u32]) -> Option<usize> {
+    let positions = || part.iter().map(|&at| at as usize);
+    positions().find(|&at| curve.is_open(at))?;
+    positions().for_each(|at| sizes[at] = 1);
+    let mut hub = positions().rev().find(|&at| {
+        let is_centroid = 2 * sizes[at] as usize > part.len();
+        if !is_centroid {
+            sizes[tree.parent[at] as usize] += sizes[at];
         }
-        found
-    })
+        is_centroid
+    })?;
+    while !curve.is_open(hub) && hub != part[0] as usize {
+        hub = tree.parent[hub] as usize;
+    }
+    Some(hub)
 }
 
 /// Takes `hub` out of `part`, and regroups what lies at or below an open top into new parts at the
@@ -114,6 +113,10 @@ fn split(
     // A counting sort is stable, so that parents stay first.
     let starts = sizes.iter().scan(0, |next, size| Some(std::mem::replace(next, *next + size)));
     let mut pieces: Vec<Range<u32>> = starts.map(|start| start..start).collect();
+    if let [only] = &mut pieces[..] {
+        only.end = sizes[0];
+        return pieces;
+    }
     let unsorted = part[..kept].to_vec();
     for at in unsorted {
         let piece = &mut pieces[piece_of[at as usize] as usize];

@@ -80,7 +80,7 @@ fn extend_doubles(column: &mut Vec<f64>, packed: &[u8]) -> bool {
 fn extend_varints(column: &mut Vec<u32>, packed: &[u8]) -> bool {
     const BLOCK: usize = 64;
     const HIGH_BITS: u64 = 0x8080_8080_8080_8080;
-    let (size, mut rest) = (column.len(), packed);
+    let (size, mut rest, mut values) = (column.len(), packed, [0; BLOCK]);
     while !rest.is_empty() {
         // The padding ends no varint, and lets every read be of eight bytes.
         let mut padded = [0x80; BLOCK + 8];
@@ -95,16 +95,19 @@ fn extend_varints(column: &mut Vec<u32>, packed: &[u8]) -> bool {
             |at| ((!word(at) & HIGH_BITS).wrapping_mul(0x0002_0408_1020_4081) >> 56) << at;
         let mut ends = (0..BLOCK).step_by(8).map(ends_at).fold(0, |all, some| all | some);
 
-        let (mut start, mut is_too_long) = (0, ends == 0);
-        column.extend((0..ends.count_ones()).map(|_| {
+        let (mut start, mut count, mut is_too_long) = (0, 0, ends == 0);
+        while ends != 0 {
             let end = ends.trailing_zeros() as usize + 1;
             let bytes = word(start % BLOCK);
             // This keeps the bits below the first high bit that is clear.
             let bytes = bytes & (!bytes & HIGH_BITS).wrapping_sub(1);
+            let seven_bits = |byte: u32| (bytes >> byte) as u32 & (0x7f << (7 * byte));
+            values[count % BLOCK] =
+                seven_bits(0) | seven_bits(1) | seven_bits(2) | seven_bits(3) | seven_bits(4);
             is_too_long |= end - start > 5;
-            (start, ends) = (end, ends & (ends - 1));
-            (0..5).fold(0, |value, byte| value | (bytes >> byte) as u32 & (0x7f << (7 * byte)))
-        }));
+            (start, count, ends) = (end, count + 1, ends & (ends - 1));
+        }
+        column.extend_from_slice(&values[..count]);
         if is_too_long {
             column.truncate(size);
             return false;

@@ -1,7 +1,5 @@
 //! The legs of a hub that no shorter ones outdo, and the best pair of them within a limit.
 
-use std::hint::select_unpredictable;
-
 use crate::solver::legs::{Leg, Legs, NO_BRANCH};
 
 /// Of some legs: the best, and the best of another branch. One of the two can join any other leg.
@@ -107,42 +105,56 @@ impl Front {
     pub(super) fn best_pair(&self, limit: f64, mut to_beat: f64) -> Option<[u32; 2]> {
         const SCAN: usize = 128;
         let (lengths, leaders) = (&self.lengths[..], &self.leaders[..]);
-        // A range's partners are no higher than those of any stair below it.
-        let bounded = |low: usize, high: usize, highest_partner: usize| {
-            let fits = |&length: &f64| lengths[low] + length <= limit;
-            let partner = lengths[..=highest_partner].partition_point(fits) - 1;
-            (leaders[partner].saving_with(&leaders[high]), low, high, partner)
-        };
+        let bound = |high: usize, partner: usize| leaders[partner].saving_with(&leaders[high]);
         let halves = lengths.partition_point(|&length| length + length <= limit);
-        let mut next = Some(bounded(0, halves - 1, lengths.len() - 1));
+        // A range of stairs, with the longest partner of its lowest.
+        let mut next = Some((0, halves - 1, self.partner(0, lengths.len() - 1, limit)));
         let (mut best, mut pending) = (None, Vec::new());
-        while let Some((bound, mut low, high, mut partner)) = next.take().or_else(|| pending.pop())
-        {
-            if bound <= to_beat {
+        while let Some((low, high, mut partner)) = next.take().or_else(|| pending.pop()) {
+            if bound(high, partner) <= to_beat {
                 continue;
             }
             if high - low >= SCAN {
                 let middle = low.midpoint(high);
-                let a = (leaders[partner].saving_with(&leaders[middle]), low, middle, partner);
-                let b = bounded(middle + 1, high, partner);
-                let (better, worse) = if a.0 >= b.0 { (a, b) } else { (b, a) };
-                pending.push(worse);
-                next = Some(better);
+                let mut ranges = [
+                    (low, middle, partner),
+                    (middle + 1, high, self.partner(middle + 1, partner, limit)),
+                ];
+                if bound(high, ranges[1].2) > bound(middle, partner) {
+                    ranges.reverse();
+                }
+                next = Some(ranges[0]);
+                pending.push(ranges[1]);
                 continue;
             }
-            // Whether a pair fits is a coin toss, so it is kept out of branches. Savings are not
-            // negative, so their bits compare as they do.
-            while low <= high {
-                let fits = lengths[low] + lengths[partner] <= limit;
-                let saving = leaders[partner].saving_with(&leaders[low]);
-                if select_unpredictable(fits, saving.to_bits(), 0) > to_beat.to_bits() {
-                    (to_beat, best) = (saving, Some(leaders[partner].ends_with(&leaders[low])));
+            for stair in low..high + 1 {
+                partner = self.partner(stair, partner, limit);
+                if bound(stair, partner) > to_beat {
+                    to_beat = bound(stair, partner);
+                    best = Some(leaders[partner].ends_with(&leaders[stair]));
                 }
-                low += usize::from(fits);
-                partner -= usize::from(!fits);
             }
         }
         best
+    }
+
+    /// The last stair, up to `highest`, that fits `limit` beside `stair`.
+    #[inline]
+    fn partner(&self, stair: usize, highest: usize, limit: f64) -> usize {
+        let (own, lengths) = (self.lengths[stair], &self.lengths[..=highest]);
+        let fits = |length: &f64| own + length <= limit;
+        // Mostly it is one of the last few, and counting those has no branch to mispredict.
+        if let Some(last @ [first, ..]) = lengths.last_chunk::<6>()
+            && fits(first)
+        {
+            return highest - last.iter().filter(|length| !fits(length)).count();
+        }
+        let mut reach = 8;
+        while reach < highest && !fits(&lengths[highest - reach]) {
+            reach *= 4;
+        }
+        let start = highest.saturating_sub(reach);
+        start + lengths[start..].partition_point(fits) - 1
     }
 }
 

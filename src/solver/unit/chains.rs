@@ -46,7 +46,7 @@ impl Leaders {
 
     /// Enters a leg, after the one that it extends. A tie goes to the earlier leg, which the tree's
     /// layout makes the one that leads deeper, so that ties add no chains.
-    #[inline]
+    #[inline(always)]
     pub(super) fn offer(&mut self, legs: &[Leg<u32>], end: usize) {
         let (leg, end) = (legs[end], end as u32);
         let index = leg.length as usize - 1;
