@@ -7,6 +7,8 @@
 //!   time takes whole, and in which any upload that is allowed at all can finish.
 //! - *Work* holds a job from its queue to its last result. It is taken in one piece, and its holder
 //!   waits for nothing but a thread and its own client.
+//! - *Light* stands in for either of those where little is needed, so that small jobs need not stand
+//!   in line behind large ones. Whoever waits for it waits for the other share too.
 //! - *Express* is for small unary calls, and is never waited for.
 
 use std::sync::Arc;
@@ -19,6 +21,7 @@ const UNIT: usize = 1024;
 
 pub(crate) struct Memory {
     express: Share,
+    light: Share,
     intake: Share,
     lane: Share,
     work: Share,
@@ -29,7 +32,14 @@ impl Memory {
     pub(crate) fn new(bytes: usize) -> Self {
         let reserved = Arc::default();
         let share = |twenty_fourths| Share::new(bytes / 24 * twenty_fourths, &reserved);
-        Self { express: share(2), intake: share(2), lane: share(4), work: share(16), reserved }
+        Self {
+            express: share(2),
+            light: share(3),
+            intake: share(2),
+            lane: share(4),
+            work: share(13),
+            reserved,
+        }
     }
 
     /// The bytes granted now.
@@ -37,9 +47,14 @@ impl Memory {
         self.reserved.load(Ordering::Relaxed)
     }
 
-    /// The most that one job may need. The rest keeps smaller jobs moving beside it.
+    /// The most that one job may need.
     pub(crate) fn largest_job(&self) -> usize {
-        self.work.bytes / 4 * 3
+        self.work.bytes
+    }
+
+    /// The most that counts as light work.
+    pub(crate) fn largest_light(&self) -> usize {
+        self.light.bytes / 8
     }
 
     /// The most that a stream's jobs may hold, unless it has only one.
@@ -58,11 +73,15 @@ impl Memory {
 
     /// Waits in line. `bytes` is at most [`Self::largest_job`].
     pub(crate) async fn work(&self, bytes: usize) -> Grant {
-        self.work.take(bytes).await
+        tokio::select! {
+        biased;
+        grant = self.light.take(bytes), if bytes <= self.largest_light() => grant,
+        grant = self.work.take(bytes) => grant,
+        }
     }
 
     pub(crate) fn intake(&self) -> Intake<'_> {
-        Intake { memory: self, bytes: 0, shared: None, lane: None }
+        Intake { memory: self, bytes: 0, held: Held::Nothing }
     }
 }
 
@@ -130,8 +149,14 @@ impl Drop for Grant {
 pub(crate) struct Intake<'a> {
     memory: &'a Memory,
     bytes: usize,
-    shared: Option<Grant>,
-    lane: Option<Grant>,
+    held: Held,
+}
+
+enum Held {
+    Nothing,
+    Light(Grant),
+    Shared(Grant),
+    Lane(#[expect(dead_code, reason = "it is only kept")] Grant),
 }
 
 impl Intake<'_> {
@@ -146,18 +171,23 @@ impl Intake<'_> {
 
     /// Waits for `more` bytes, which are at most [`Self::room`].
     pub(crate) async fn grow(&mut self, more: usize) {
-        let Memory { intake, lane, .. } = self.memory;
+        let Memory { light, intake, lane, .. } = self.memory;
         let total = self.bytes + more;
-        let missing = total.saturating_sub(self.shared.as_ref().map_or(0, Grant::bytes));
-        if self.lane.is_none() && missing > 0 {
+        let (is_light, missing) = match &self.held {
+            Held::Nothing | Held::Light(_) => (total <= self.memory.largest_light() / 8, total),
+            Held::Shared(grant) => (false, total.saturating_sub(grant.bytes())),
+            Held::Lane(_) => (false, 0),
+        };
+        if missing > 0 {
             tokio::select! {
                 biased;
+                grant = light.take(total), if is_light => self.held = Held::Light(grant),
                 // No one upload takes so much of the shared part that the others must queue.
-                grant = intake.take(missing), if total <= intake.bytes / 2 => match &mut self.shared {
-                    Some(shared) => shared.merge(grant),
-                    None => self.shared = Some(grant),
+                grant = intake.take(missing), if total <= intake.bytes / 2 => match &mut self.held {
+                    Held::Shared(shared) => shared.merge(grant),
+                    held => *held = Held::Shared(grant),
                 },
-                grant = lane.take(lane.bytes) => (self.shared, self.lane) = (None, Some(grant)),
+                grant = lane.take(lane.bytes) => self.held = Held::Lane(grant),
             }
         }
         self.bytes = total;
@@ -165,10 +195,10 @@ impl Intake<'_> {
 
     pub(crate) fn shrink_to(&mut self, bytes: usize) {
         self.bytes = self.bytes.min(bytes);
-        if self.bytes == 0 {
-            (self.shared, self.lane) = (None, None);
-        } else if let Some(shared) = &mut self.shared {
-            shared.shrink_to(self.bytes);
+        match &mut self.held {
+            held if self.bytes == 0 => *held = Held::Nothing,
+            Held::Light(grant) | Held::Shared(grant) => grant.shrink_to(self.bytes),
+            Held::Nothing | Held::Lane(_) => {}
         }
     }
 }

@@ -12,6 +12,8 @@ const MIB: usize = 1 << 20;
 
 /// A message up to this size is small: it is read without asking for memory, and solved with others.
 pub(super) const SMALL_MESSAGE: usize = 32 * KIB;
+/// A unary call up to this size has threads and memory that batches cannot take.
+pub(super) const EXPRESS_MESSAGE: usize = 128 * KIB;
 /// The size of one response of a long answer, and of the transport's send buffer.
 pub(super) const PAGE: usize = 64 * KIB;
 /// What a stream can hold besides its receive window: pages on their way out, and small messages.

@@ -8,7 +8,7 @@ use tokio_util::sync::CancellationToken;
 use super::metrics::Metrics;
 use super::refusal::Refusal;
 use super::settings::{Limits, Timeouts};
-use super::sizing::Sizing;
+use super::sizing::{EXPRESS_MESSAGE, Sizing};
 use super::{Settings, StartError};
 use crate::pool::{Memory, Pool};
 use crate::{Answer, Query, SolveError, Tree};
@@ -23,7 +23,7 @@ pub(super) struct Worker {
     pub solver: Solver,
     pub pool: Pool,
     /// Small unary calls have threads of their own, so that they never wait for a large job to end.
-    pub express: Pool,
+    express: Pool,
     pub memory: Memory,
     pub streams: Arc<Semaphore>,
     pub connections: Arc<Semaphore>,
@@ -54,6 +54,11 @@ impl Worker {
             draining: CancellationToken::new(),
             out_of_time: CancellationToken::new(),
         })
+    }
+
+    /// The pool for a task that its call waits on, by the size of its message.
+    pub(super) fn pool_for(&self, bytes: usize) -> &Pool {
+        if bytes <= EXPRESS_MESSAGE { &self.express } else { &self.pool }
     }
 
     pub(super) fn render_metrics(&self) -> String {

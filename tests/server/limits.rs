@@ -81,7 +81,7 @@ async fn streams_and_connections_are_limited_but_health_is_not() {
         &stub.solve_batch(tokio_stream::empty()).await.unwrap_err(),
         "limits.max_streams",
     );
-    let large = stub.solve_core(unary(line(50_000), skip_steps())).await.unwrap_err();
+    let large = stub.solve_core(unary(line(100_000), skip_steps())).await.unwrap_err();
     assert_refused(&large, Code::Unavailable, "OVERLOADED", "limits.max_streams");
     stub.solve_core(small()).await.unwrap();
 
@@ -128,7 +128,7 @@ async fn a_saturated_worker_slows_batches_refuses_large_calls_and_answers_small_
     // These share the connection with the stream that is held back.
     assert_eq!(stub.solve_core(small()).await.unwrap().into_inner().path.len(), 5);
     assert!(is_serving(channel, "").await);
-    let large = stub.solve_core(unary(line(50_000), skip_steps())).await.unwrap_err();
+    let large = stub.solve_core(unary(line(100_000), skip_steps())).await.unwrap_err();
     assert_refused(&large, Code::Unavailable, "OVERLOADED", "timeouts.queue_seconds");
 }
 

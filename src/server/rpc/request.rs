@@ -143,7 +143,8 @@ impl Requests {
             }
         }
         // A large one is inflated twice, on the pool: once to learn how much memory to ask for.
-        let (queue, limit) = (self.worker.pool.queue(), self.worker.limits.max_message_bytes);
+        let (queue, limit) =
+            (self.worker.pool_for(packed.len()).queue(), self.worker.limits.max_message_bytes);
         let measured =
             queue.run(move |_| encoding.measure(&packed, limit).map(|size| (size, packed)));
         let (size, packed) =

@@ -12,7 +12,7 @@ use super::{Call, Seat, response, stream_permit};
 use crate::pool::Grant;
 use crate::server::job::{Job, Reply, Shift, frame_header};
 use crate::server::refusal::{Reason, Refusal};
-use crate::server::sizing::{PAGE, SMALL_MESSAGE};
+use crate::server::sizing::{EXPRESS_MESSAGE, PAGE, SMALL_MESSAGE};
 
 /// A small request, a page of reply, and the call's own state.
 const SMALL_CALL: usize = SMALL_MESSAGE + PAGE + (16 << 10);
@@ -68,8 +68,9 @@ impl Unary<'_> {
     async fn solve(&mut self, requests: Requests) -> Result<Solved, Status> {
         let worker = &self.call.worker;
         let (job, mut grant) = self.admit(requests).await.map_err(|fault| fault.report(worker))?;
-        let pool = if job.bytes() <= 2 * SMALL_MESSAGE { &worker.express } else { &worker.pool };
-        let (queue, limit) = (pool.queue(), worker.limits.max_message_bytes);
+
+        let (queue, limit) =
+            (worker.pool_for(job.bytes()).queue(), worker.limits.max_message_bytes);
         let mut shift = Shift::new(worker, vec![job], &self.call.trace);
         let result = queue.run(move |cancelled| {
             let (_, solved) = shift.solve_next(cancelled, |reply| {
@@ -108,7 +109,9 @@ impl Unary<'_> {
 
         let mut job = Job::new(String::new());
         job.add(message, &outline, worker);
-        let express = header.is_small().then(|| worker.memory.try_express(job.need())).flatten();
+        let express = (job.bytes() <= EXPRESS_MESSAGE)
+            .then(|| worker.memory.try_express(job.need()))
+            .flatten();
         let grant = match express {
             Some(grant) => grant,
             None => self.patience.for_memory(worker.memory.work(job.need())).await?,

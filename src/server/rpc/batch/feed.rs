@@ -125,7 +125,7 @@ impl<'a> Feed<'a> {
     }
 
     async fn push(&mut self, job: Job) {
-        if self.ready.2 + job.need() > self.call.worker.memory.stream_share() / 4 {
+        if self.ready.2 + job.need() > self.call.worker.memory.largest_light() {
             self.submit().await;
         }
         let (jobs, bytes, need) = &mut self.ready;
