@@ -26,6 +26,9 @@ pub(super) struct Arguments {
     /// The root r, from which savings are measured [default: the best single vertex]
     #[arg(long, value_name = "V", allow_negative_numbers = true)]
     root: Option<String>,
+    /// If the network has loops or islands, take its tree of shortest paths from this vertex
+    #[arg(long, value_name = "V", allow_negative_numbers = true)]
+    tree_from: Option<String>,
     #[command(flatten)]
     reading: Format,
 }
@@ -39,7 +42,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
             "the tree has {count} vertices, and explain prints a row for each, so it takes at most \
              {MOST_VERTICES}; lcore solve takes a tree of any size"
         );
-        input::into_tree(&arguments.edges, network, None, notes)
+        input::into_tree(&arguments.edges, network, arguments.tree_from.as_deref(), notes)
     })?;
     ensure!(
         tree.lengths.iter().all(|&length| length == 1.0),

@@ -22,43 +22,49 @@ pub(super) struct Names {
     flag: &'static str,
 }
 
-pub(super) const LENGTH: Names = Names {
+#[rustfmt::skip]
+const LENGTH: Names = Names {
     names: &["length", "distance", "weight"],
     suffixes: &[
-        "m",
-        "km",
-        "cm",
-        "mm",
-        "ft",
-        "kft",
-        "mi",
-        "yd",
-        "in",
-        "meter",
-        "meters",
-        "metre",
-        "metres",
-        "kilometers",
+        "m", "km", "cm", "mm", "um", "nm", "ft", "kft", "mi", "yd", "in", "inm", "inkm", "foot", "feet",
+        "mile", "miles", "meter", "meters", "metre", "metres", "kilometer", "kilometers", "kilometre",
         "kilometres",
-        "feet",
-        "miles",
-        "inm",
-        "inkm",
     ],
     flag: "--length-column",
 };
 
 pub(super) const VERTEX: Names = Names {
-    names: &["vertex", "node", "bus", "junction", "label", "id", "name"],
-    suffixes: &["id", "name"],
+    names: &["vertex", "node", "bus", "junction"],
+    suffixes: &["id", "name", "no", "nr", "number"],
     flag: "--vertex-column",
 };
 
+/// These may as well name the row as its vertex.
+pub(super) const VERTEX_PERHAPS: Names =
+    Names { names: &["label", "id", "name"], suffixes: &[], ..VERTEX };
+
 pub(super) const WEIGHT: Names = Names {
-    names: &["weight", "demand", "load", "population"],
+    names: &["weight", "demand", "load", "population", "kw", "mw", "pkw", "pmw"],
     suffixes: &["w", "kw", "mw", "kva", "mva", "kwh", "mwh", "gpm", "lps", "ls", "m3h", "kg", "t"],
     flag: "--weight-column",
 };
+
+/// networkx's `weight` is the length only where nothing else could be.
+pub(super) fn find_length(header: &[String], chosen: Option<&str>) -> Result<Option<usize>> {
+    let found = LENGTH.find(header, chosen)?;
+    let is_rival = |name: &&String| ["len", "dist"].iter().any(|part| plain(name).contains(part));
+    if let (None, Some(column), Some(rival)) = (chosen, found, header.iter().find(is_rival))
+        && plain(&header[column]).starts_with("weight")
+    {
+        bail!(
+            "the length may be {} or {}; choose with {}",
+            quoted(&header[column]),
+            quoted(rival),
+            LENGTH.flag
+        );
+    }
+    Ok(found)
+}
 
 /// A name without case, spaces or punctuation: `From Bus` and `from_bus` are the same.
 pub(super) fn plain(name: &str) -> String {
@@ -86,17 +92,21 @@ impl Names {
         Ok(None)
     }
 
-    /// Whether the header has such a column, or more than one.
-    pub(super) fn is_in(&self, header: &[String], chosen: Option<&str>) -> bool {
-        match chosen {
-            Some(chosen) => is_named(header, chosen),
-            None => !matches!(self.find(header, None), Ok(None)),
-        }
+    /// The columns that have any of these names.
+    pub(super) fn all<'a>(&self, header: &'a [String]) -> impl Iterator<Item = &'a String> {
+        header
+            .iter()
+            .filter(|name| matches!(self.find(std::slice::from_ref(name), None), Ok(Some(_))))
     }
 }
 
+/// The number from 1 that the user gave for a column. A year is a name.
+pub(super) fn number(chosen: &str) -> Option<usize> {
+    chosen.parse().ok().filter(|&number| number < 1000)
+}
+
 pub(super) fn is_named(header: &[String], name: &str) -> bool {
-    name.parse::<usize>().is_err() && header.iter().any(|cell| same(cell, name))
+    number(name).is_none() && header.iter().any(|cell| same(cell, name))
 }
 
 fn same(a: &str, b: &str) -> bool {
@@ -105,9 +115,9 @@ fn same(a: &str, b: &str) -> bool {
 
 /// A column by its number from 1, or by its name.
 pub(super) fn choose(header: &[String], chosen: &str) -> Result<usize> {
-    let column = match chosen.parse::<usize>() {
-        Ok(number) => number.checked_sub(1).filter(|&column| column < header.len()),
-        Err(_) => only(header, |cell| cell == chosen)?
+    let column = match number(chosen) {
+        Some(number) => number.checked_sub(1).filter(|&column| column < header.len()),
+        None => only(header, |cell| cell == chosen)?
             .map_or_else(|| only(header, |cell| same(cell, chosen)), |c| Ok(Some(c)))?,
     };
     column.ok_or_else(|| {

@@ -2,52 +2,86 @@
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::columns::{self, ENDS, LENGTH, describe, is_named, listed};
+use super::columns::{self, ENDS, describe, is_named, listed};
 use super::numbers::{Numbers, is_number};
-use super::table::Table;
-use super::{Format, Labels, Network, Notes};
+use super::table::{Kind, Table};
+use super::{Format, Labels, Network, Notes, quoted};
 
 const NAME_THEM: &str =
     "name the columns with --source-column, --target-column and --length-column";
 
+/// What tables of parents write for the root's.
+const NO_PARENT: [&str; 8] = ["na", "n/a", "nan", "null", "none", "\\n", "-1", "-"];
+
 pub(super) fn read(text: String, format: &Format, notes: &mut Notes) -> Result<Network> {
-    let mut table =
-        Table::new(text, |cells| is_header(cells, format), notes)?.context("has no edges")?;
+    let kind =
+        Kind { is_header: &|cells, is_label| is_header(cells, is_label, format), plain_width: 3 };
+    let mut table = Table::new(text, &kind)?.context("has no edges")?;
     let columns = find_columns(&table.top.cells, table.has_header, format);
     let ([source, target], length) = columns.with_context(|| format!("line {}", table.top.line))?;
     // Columns that are chosen by number may have a header of unknown names.
     let is_word =
         |cell: &String| cell.starts_with(char::is_alphabetic) && cell.parse::<f64>().is_err();
-    table.has_header |= length.is_some() && table.top.cells.iter().all(is_word);
-    let header = table.header();
-    notes.push(report(header, [source, target], length, format));
-    // In a table of parents, the root's row has none.
-    let may_be_root = header.is_some_and(|header| columns::plain(&header[source]) == "parent");
+    let is_above_numbers =
+        table.sample.iter().all(|row| row.cells.iter().any(|cell| is_number(cell)));
+    table.has_header |= format.source_column.is_some()
+        && table.top.cells.iter().all(is_word)
+        && is_above_numbers
+        && !table.sample.is_empty()
+        && !table
+            .sample
+            .iter()
+            .any(|row| row.cells.iter().any(|cell| table.top.cells.contains(cell)));
+    notes.push(report(table.header(), [source, target], length, format));
+    let has_parents =
+        table.header().is_some_and(|header| columns::plain(&header[source]) == "parent");
 
     let mut network = Network::new("line");
     network.labels = Labels::with_capacity(table.most_rows() + 1);
     let mut numbers = Numbers::new("length", format.decimal, table.delimiter);
-    table.for_each_row(
-        [source, target, length.unwrap_or(source)],
-        notes,
-        |[a, b, number], line| {
-            if a.is_empty() && may_be_root {
-                return network.labels.add(b).map(drop);
-            }
-            network.add_edge([a, b], length.map(|_| numbers.parse(number, line)).transpose()?, line)
-        },
-    )?;
+    let mut no_parent = None;
+    table.for_each_row([source, target, length.unwrap_or(source)], |[a, b, number], line| {
+        if has_parents
+            && (a.is_empty() || NO_PARENT.iter().any(|word| word.eq_ignore_ascii_case(a)))
+        {
+            no_parent = Some((a.to_owned(), line));
+            return network.labels.add(b).map(drop);
+        }
+        network.add_edge([a, b], length.map(|_| numbers.parse(number, line)).transpose()?, line)
+    })?;
     numbers.finish()?;
+    table.check_skipped(&network.labels, notes)?;
     ensure!(network.labels.len() > 0, "has no edges");
+
+    let is_label = |cell: &str| network.labels.find(cell).is_ok();
+    if let Some((word, line)) = no_parent {
+        ensure!(
+            !is_label(&word),
+            "line {line}: the parent {} may be a vertex, or mean none",
+            quoted(&word)
+        );
+        notes.push(format!("took the parent {} in line {line} to mean none", quoted(&word)));
+    }
+    let may_be_an_edge = table.header().is_some_and(|header| {
+        !is_header(header, &is_label, format) && is_header(header, &|_| false, format)
+    });
+    ensure!(
+        !may_be_an_edge,
+        "line {}: may be a header or an edge; put `source,target` above the edges",
+        table.top.line
+    );
     Ok(network)
 }
 
-fn is_header(cells: &[String], format: &Format) -> bool {
+fn is_header(cells: &[String], is_label: &dyn Fn(&str) -> bool, format: &Format) -> bool {
     let chosen = [&format.source_column, &format.target_column, &format.length_column];
     let mut names =
-        chosen.into_iter().flatten().filter(|name| name.parse::<usize>().is_err()).peekable();
+        chosen.into_iter().flatten().filter(|name| columns::number(name).is_none()).peekable();
     let has_chosen = names.peek().is_some() && names.all(|name| is_named(cells, name));
-    has_chosen || known_ends(cells).next().is_some()
+    // `node1,node2` and `u,v` are edges if those are labels. A vertex called `source` is too common for that.
+    let is_edge =
+        |ends| cells.len() == 2 && ends != ENDS[0] && cells.iter().any(|cell| is_label(cell));
+    has_chosen || known_ends(cells).any(|ends| !is_edge(ends))
 }
 
 fn known_ends(cells: &[String]) -> impl Iterator<Item = [&'static str; 2]> {
@@ -96,7 +130,7 @@ fn find_columns(
     };
     let length = match format.length_column.as_deref() {
         _ if format.ignore_lengths => None,
-        chosen if is_named || chosen.is_some() => LENGTH.find(cells, chosen)?,
+        chosen if is_named || chosen.is_some() => columns::find_length(cells, chosen)?,
         _ if cells.len() == 2 => None,
         _ if cells.len() == 3 && !ends.contains(&2) && is_number(&cells[2]) => Some(2),
         _ => bail!("say which column is the length with --length-column, or pass --ignore-lengths"),

@@ -107,6 +107,12 @@ impl<'de> Deserialize<'de> for Id {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         match serde_json::Value::deserialize(deserializer)? {
             serde_json::Value::String(text) => Ok(Self::Text(text)),
+            // Its last digits would be lost.
+            serde_json::Value::Number(number)
+                if number.is_f64() && number.as_f64().is_some_and(|n| n.abs() >= 1e15) =>
+            {
+                Err(de::Error::custom("an id or a label this large must be a string"))
+            }
             serde_json::Value::Number(number) => Ok(Self::Number(number)),
             _ => Err(de::Error::custom("an id or a label must be a string or a number")),
         }
@@ -133,7 +139,7 @@ struct Job {
 
 #[derive(Deserialize)]
 #[serde(expecting = "[source, target] or [source, target, length]")]
-struct Edge(Id, Id, #[serde(default)] Option<f64>);
+struct Edge(Id, Id, #[serde(default)] Option<f64>, #[serde(default)] Option<IgnoredAny>);
 
 #[derive(Deserialize)]
 enum Rule {
@@ -201,7 +207,11 @@ impl Job {
 fn inline_edges(edges: Vec<Edge>, format: &Format) -> Result<Network> {
     ensure!(!edges.is_empty(), "edges: is empty");
     let mut network = Network::new("edge");
-    for (number, Edge(source, target, length)) in (1..).zip(edges) {
+    for (number, Edge(source, target, length, more)) in (1..).zip(edges) {
+        ensure!(
+            more.is_none(),
+            "edges: edge {number}: has more than a source, a target and a length"
+        );
         let length = length
             .filter(|_| !format.ignore_lengths)
             .map(|length| numbers::check("length", length));

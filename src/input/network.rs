@@ -175,7 +175,7 @@ impl Network {
             format!("{}{place} ({labels})", counted(sizes[piece as usize], "vertex"))
         };
         let hint = if self.place_name == "line" && sizes[piece_of[0] as usize] == 2 {
-            ". If the first of those lines is a header, name its columns with --source-column and --target-column"
+            ". If the first of those lines is a header, give its names to --source-column and --target-column"
         } else {
             ""
         };

@@ -4,7 +4,7 @@ use anyhow::{Context, Result, bail, ensure};
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
-use super::columns::{LENGTH, listed};
+use super::columns::{find_length, listed};
 use super::{Format, Network, Notes, numbers, quoted};
 
 /// Chooses the attribute that is the length, by the first edge that has any, and holds the rest to it.
@@ -26,8 +26,7 @@ impl<'a> Lengths<'a> {
     ) -> Result<Option<V>> {
         if self.name.is_none() && !self.format.ignore_lengths {
             let names: Vec<String> = attributes.clone().map(|(name, _)| name.into()).collect();
-            self.name = LENGTH
-                .find(&names, self.format.length_column.as_deref())?
+            self.name = find_length(&names, self.format.length_column.as_deref())?
                 .map(|index| names[index].clone());
             if self.unused.is_empty() {
                 self.unused = names;

@@ -36,6 +36,12 @@ fn every_form_of_a_table_gives_the_same_answer() {
         format!("Lines from source to target\n{}", CLEAN.replace(',', " ")),
         format!("Feeder 7\n{rows}"),
         rows.into(),
+ rows.replace(',', " ").replace('.', ","),
+ CLEAN.replace(',', ",\t"),
+ format!("Distances from depot to customers\n{rows}"),
+ format!("Feeder 7, March 2020\n#my tree, as, built\n# pipes of 6,\" bore\n{rows}"),
+ "child,parent,length\nDock,NULL,\nMühle,Dock,1.5\nPark,Dock,2\nZoo,Dock,1200".into(),
+ "# Columns: length from to\n# ------\n1.5 Mühle Dock\n2 Dock Park\n1200 Dock Zoo".into(),
         rows.replace(',', " ").replace("2\n", "2 # new\n"),
         "# length from to\n1.5 Mühle Dock\n2 Dock Park\n1.2e3 Dock Zoo".into(),
         ",TO,cost,Length (km),From\n0,Dock,9,1.5,Mühle\n1,Park,9,2,Dock\n2,Zoo,9,1200,Dock".into(),
@@ -89,7 +95,14 @@ fn what_is_in_doubt_is_refused_with_its_line() {
         ("from,to,length_m,length_km\n1,2,3,4\n", "could be the same thing"),
         ("from,to,length\n\n\na,b,1,5\n", "line 4: has 4 columns, but line 1 has 3"),
         ("from,to,length,\na,b,1,5,\n", "line 2: has 4 columns"),
-        ("a,b\nb,c,1\nc,d,1\n", "line 2: has 3 columns"),
+        ("a,b\nb,c,1\nc,d,1\n", "line 1: looks like a row of data"),
+        ("a b 5\nb\tc\t2\nc\td\t3\nd,x\te\t1\n", "line 1: looks like a row of data"),
+        ("a;b;4\nb,c,5\nc,d,6\n", "line 1: looks like a row of data"),
+        ("Feeder 1\n\n1 2\n2 3\n", "line 1: may be a title or a row"),
+        ("from,to,length,\na,b,1,5\n", "line 2: has 4 columns"),
+        ("from,to,pipe_length,weight\na,b,1,100\n", "the length may be"),
+        ("# FromNodeId\tToNodeId\tTime\n1\t2\t30\n", "line 1: none of"),
+        ("1 2 5\n# was 6 \" wide\n2 3\n3 4 1\n", "line 3: has 2 columns"),
         ("from to cost length\na b 1\n", "line 2: has 3 columns"),
         ("from,to,length\na,b,\n", "line 2: the length is missing"),
         ("from,to,length\na,b,-1\n", "line 2: the length -1.0 must be"),
@@ -137,6 +150,8 @@ fn what_is_assumed_is_said() {
     assert_eq!(length(solve("a;b;1.200\n", "--decimal comma")), 1200.0);
     assert_eq!(length(solve("a;b;1.200\n", "--decimal point")), 1.2);
     assert_eq!(length(solve("a;b;1,200\n", "")), 1.2);
+    assert_eq!(length(solve("node0 node1\nnode1 node2\nnode2 node3\n", "")), 3.0);
+    assert_eq!(length(solve("src,dst\n1,2\n", "--source-column 1 --target-column 2")), 1.0);
     assert_eq!(length(solve("t,u\nu,v\nv,w\n", "")), 3.0);
     assert_eq!(length(solve("\"#7\",b\n", "")), 1.0);
 }
@@ -151,6 +166,7 @@ fn demand_is_zero_unless_listed_and_adds_up() {
         "vertex,weight\nPark,1\nMühle,2\nPark,2.5\n",
         "Park 1\nMu\u{308}hle 2\nPark 2.5\n",
         "name;Demand (kW);bus\nx;1;Park\ny;2;Mühle\nz;2,5;Park\n",
+        "Demand by node\nkW,bus no\n1,Park\n2,Mühle\n2.5,Park\n",
         "stop,riders\nPark,1\nMühle,2\nPark,2.5\n",
         ",0\nPark,1\nMühle,2\nPark,2.5\n",
     ];
@@ -161,6 +177,9 @@ fn demand_is_zero_unless_listed_and_adds_up() {
     solve("vertex,weight\nPark,1\nPakr,1\n")
         .fails(1, "w.csv: line 3: the tree has no vertex \"Pakr\"");
     solve("Park,one\nZoo,1\n").fails(1, "line 1: the weight \"one\" is not a number");
+    solve("Load,Bus,kW\n1,Park,2\n").fails(1, "--weight-column");
+    solve("id,location,demand\nZoo,Park,2\n").fails(1, "--vertex-column");
+    solve("Park,1\nvertex,weight\nZoo,1\n").fails(1, "line 1: looks like a row of data");
     solve("bus,p,q\nPark,1,2\n").fails(1, "--weight-column");
 }
 

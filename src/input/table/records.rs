@@ -1,7 +1,9 @@
 //! Splits text into records and cells, given its delimiter.
 
+use std::io::Cursor;
+
 use anyhow::Result;
-use csv::{ReaderBuilder, StringRecord};
+use csv::{Position, ReaderBuilder, StringRecord};
 
 /// As a delimiter, this stands for any run of spaces.
 pub(super) const SPACES: u8 = b' ';
@@ -25,7 +27,7 @@ pub(super) fn scan(
         .delimiter(delimiter)
         .has_headers(false)
         .flexible(true)
-        .from_reader(text.as_bytes());
+        .from_reader(Cursor::new(text));
     let mut record = Record {
         fields: StringRecord::new(),
         delimiter,
@@ -44,7 +46,14 @@ pub(super) fn scan(
         record.line = line as u32;
         record.is_comment = raw[blank_lines..].iter().find(|&&byte| byte != b' ') == Some(&b'#');
         record.spans_lines = reader.position().line() > line + u64::from(raw.ends_with(b"\n"));
-        if !visit(&record)? {
+        if record.is_comment && record.spans_lines {
+            // A quote in a comment opens nothing.
+            let end =
+                blank_lines + raw[blank_lines..].iter().take_while(|&&byte| byte != b'\n').count();
+            let mut next = Position::new();
+            next.set_byte((offset + end + 1) as u64).set_line(line + 1);
+            reader.seek_raw(std::io::SeekFrom::Start(next.byte()), next)?;
+        } else if !visit(&record)? {
             return Ok(());
         }
     }
@@ -70,6 +79,12 @@ impl Record {
             filled = if cell.is_empty() { filled } else { count };
         }
         (count, filled, picked)
+    }
+
+    /// Whether a space or another `#` follows a comment's `#`.
+    pub(super) fn is_set_off(&self) -> bool {
+        let after = self.cells().next().and_then(|cell| cell.strip_prefix('#')).unwrap_or_default();
+        after.starts_with([' ', '#']) || (after.is_empty() && self.delimiter == SPACES)
     }
 
     /// Whether a cell in quotes holds a line that could be a row of `width` cells.
