@@ -7,11 +7,15 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
-use futures_util::future::{Either, ready};
+use futures_util::future::{Either, OptionFuture, ready};
 use futures_util::{StreamExt, stream};
 use tokio::sync::{mpsc, oneshot};
+use tokio::time::{Instant, sleep_until};
 use tokio_stream::wrappers::UnboundedReceiverStream;
+use tonic::transport::Channel;
 use tonic::{Code, Request, Response, Status, Streaming};
+use tonic_health::pb::HealthCheckRequest;
+use tonic_health::pb::health_client::HealthClient;
 use tonic_types::StatusExt;
 
 use super::dial::{Target, root_cause};
@@ -23,6 +27,8 @@ use crate::proto::{JobError, SolveBatchResponse, SolveCoreRequest, SolveCoreResp
 /// A worker takes or refuses a stream at once, but a proxy may say nothing until there is a response.
 const TIME_FOR_HEADERS: Duration = Duration::from_millis(500);
 
+const TIME_FOR_HEALTH: Duration = Duration::from_secs(5);
+
 /// Why a stream did not solve a job.
 #[derive(Clone)]
 pub(super) enum Failure {
@@ -31,6 +37,8 @@ pub(super) enum Failure {
     Returned(String),
     /// The stream broke with the job on it.
     Broken(String),
+    /// The worker sent nothing for this long, with so many jobs in hand. The stream was cancelled.
+    Silent(Duration, usize),
 }
 
 /// Why there is no link to a worker.
@@ -59,10 +67,16 @@ impl From<&Status> for Down {
 
 type Answer = oneshot::Sender<Result<SolveCoreResponse, Failure>>;
 
+struct Job {
+    request: Arc<SolveCoreRequest>,
+    timeout: Option<Duration>,
+    answer: Answer,
+}
+
 /// The channels here are unbounded, but hold one entry for each call of `Client::solve` under way.
 #[derive(Clone)]
 pub(super) struct Link {
-    jobs: mpsc::UnboundedSender<(Arc<SolveCoreRequest>, Answer)>,
+    jobs: mpsc::UnboundedSender<Job>,
     /// The work that the worker has in hand, in vertices.
     load: Arc<AtomicUsize>,
 }
@@ -80,14 +94,16 @@ impl Link {
         if let Some(value) = target.authorization()? {
             request.metadata_mut().insert("authorization", value);
         }
+        let channel = target.connect(address).await?;
         // A step's own path can be of any size.
-        let mut client = CoreServiceClient::new(target.connect(address).await?)
-            .max_decoding_message_size(usize::MAX);
+        let mut client =
+            CoreServiceClient::new(channel.clone()).max_decoding_message_size(usize::MAX);
         let mut call =
             Box::pin(async move { client.solve_batch(request).await.map(Response::into_inner) });
         let responses = match tokio::time::timeout(TIME_FOR_HEADERS, &mut call).await {
             Ok(opened) => Either::Left(ready(Ok(opened.map_err(|status| Down::from(&status))?))),
-            Err(_) => Either::Right(call),
+            Err(_) if is_alive(channel).await => Either::Right(call),
+            Err(_) => return Err(String::from("connects, but does not answer").into()),
         };
 
         let (jobs, inbox) = mpsc::unbounded_channel();
@@ -107,10 +123,11 @@ impl Link {
     pub(super) async fn solve(
         &self,
         request: Arc<SolveCoreRequest>,
+        timeout: Option<Duration>,
     ) -> Result<SolveCoreResponse, Failure> {
         let (answer, answered) = oneshot::channel();
         self.load.fetch_add(work(&request), Ordering::Relaxed);
-        _ = self.jobs.send((request, answer));
+        _ = self.jobs.send(Job { request, timeout, answer });
         answered.await.unwrap_or_else(|_| {
             Err(Failure::Returned("the stream ended before it was sent".into()))
         })
@@ -132,29 +149,40 @@ struct Stream {
 impl Stream {
     async fn run(
         mut self,
-        mut inbox: mpsc::UnboundedReceiver<(Arc<SolveCoreRequest>, Answer)>,
+        mut inbox: mpsc::UnboundedReceiver<Job>,
         opening: impl Future<Output = Result<Streaming<SolveBatchResponse>, Status>>,
     ) -> Down {
         let mut responses =
             std::pin::pin!(futures_util::TryStreamExt::try_flatten(stream::once(opening)));
-        let status = loop {
+        let (mut timeout, mut last_heard) = (None, Instant::now());
+        let (down, failure) = loop {
+            let limit = timeout.filter(|_| !self.waiting.is_empty());
+            let deadline = limit.and_then(|limit| last_heard.checked_add(limit));
             tokio::select! {
-                Some((request, answer)) = inbox.recv() => self.send(request, answer),
+                Some(job) = inbox.recv() => {
+                    if self.waiting.is_empty() {
+                        last_heard = Instant::now();
+                    }
+                    timeout = job.timeout;
+                    self.send(job.request, job.answer);
+                }
                 response = responses.next() => match response {
-                    Some(Ok(response)) => self.receive(response),
-                    Some(Err(status)) => break status,
-                    None => break Status::unavailable("the stream ended"),
+                    Some(Ok(response)) => {
+                        last_heard = Instant::now();
+                        self.receive(response);
+                    }
+                    Some(Err(status)) => break ending(&status),
+                    None => break ending(&Status::unavailable("the stream ended")),
                 },
+                Some(()) = OptionFuture::from(deadline.map(sleep_until)) => {
+                    let limit = limit.unwrap_or_default();
+                    break (format!("silent for {limit:?}").into(), Failure::Silent(limit, self.waiting.len()));
+                }
             }
         };
         inbox.close();
-        let down = Down::from(&status);
-        let is_orderly =
-            status.code() == Code::Unavailable && status.get_details_error_info().is_some();
-        let failure =
-            if is_orderly || down.is_barred { Failure::Returned } else { Failure::Broken };
         for (_, _, answer) in self.waiting.into_values() {
-            _ = answer.send(Err(failure(down.why.clone())));
+            _ = answer.send(Err(failure.clone()));
         }
         down
     }
@@ -187,6 +215,22 @@ impl Stream {
         self.load.fetch_sub(work, Ordering::Relaxed);
         _ = answer.send(result);
     }
+}
+
+/// What a stream's last status means for its worker, and for its unanswered jobs.
+fn ending(status: &Status) -> (Down, Failure) {
+    let down = Down::from(status);
+    let is_orderly =
+        status.code() == Code::Unavailable && status.get_details_error_info().is_some();
+    let failure = if is_orderly || down.is_barred { Failure::Returned } else { Failure::Broken };
+    let failure = failure(down.why.clone());
+    (down, failure)
+}
+
+/// The kernel accepts connections for a frozen process too. Any answer to a call shows life.
+async fn is_alive(channel: Channel) -> bool {
+    let mut health = HealthClient::new(channel);
+    tokio::time::timeout(TIME_FOR_HEALTH, health.check(HealthCheckRequest::default())).await.is_ok()
 }
 
 fn join<T>(all: &mut Vec<T>, more: Vec<T>) {

@@ -139,8 +139,10 @@ impl Client {
         }
     }
 
-    /// Limits how long a job waits for its answer, each time it is sent. By default there is no limit.
-    /// The worker goes on with a job that timed out, until the last clone of the client is dropped.
+    /// Limits how long a worker that has jobs may send nothing. By default there is no limit.
+    ///
+    /// Its stream is then cancelled, and the jobs are sent again, each on its own. A job fails only
+    /// if it times out alone, so neither a queue nor one frozen worker fails any.
     #[must_use]
     pub fn with_timeout(self, timeout: impl Into<Option<Duration>>) -> Self {
         Self { timeout: timeout.into(), ..self }
@@ -158,7 +160,7 @@ impl Client {
         &self,
         request: impl Into<Arc<SolveCoreRequest>>,
     ) -> Result<SolveCoreResponse, Error> {
-        let (request, company) = (request.into(), &self.shared.company);
+        let (request, Shared { fleet, connect_timeout, company }) = (request.into(), &*self.shared);
         let (mut sends, mut breaks) = (0, 0);
         loop {
             let failure = {
@@ -166,7 +168,8 @@ impl Client {
                     ..BREAKS_UNTIL_SUSPECT => (Some(company.read().await), None),
                     _ => (None, Some(company.write().await)),
                 };
-                match self.send(&request).await? {
+                let link = fleet.least_busy(*connect_timeout).await.map_err(Error::Unreachable)?;
+                match link.solve(Arc::clone(&request), self.timeout).await {
                     Ok(reply) => return Ok(reply),
                     Err(failure) => failure,
                 }
@@ -175,6 +178,15 @@ impl Client {
             let why = match failure {
                 Failure::Refused(error) => return Err(Error::Refused(error)),
                 Failure::Returned(why) => why,
+                Failure::Silent(limit, 1)
+                    if breaks >= BREAKS_UNTIL_SUSPECT || !fleet.has_links() =>
+                {
+                    return Err(Error::TimedOut(limit));
+                }
+                Failure::Silent(limit, _) => {
+                    breaks = BREAKS_UNTIL_SUSPECT.max(breaks + 1);
+                    Error::TimedOut(limit).to_string()
+                }
                 Failure::Broken(why) => {
                     breaks += 1;
                     why
@@ -184,25 +196,6 @@ impl Client {
                 return Err(Error::Unanswered(why));
             }
             tokio::time::sleep(backoff(sends)).await;
-        }
-    }
-
-    async fn send(
-        &self,
-        request: &Arc<SolveCoreRequest>,
-    ) -> Result<Result<SolveCoreResponse, Failure>, Error> {
-        let link = self
-            .shared
-            .fleet
-            .least_busy(self.shared.connect_timeout)
-            .await
-            .map_err(Error::Unreachable)?;
-        let answer = link.solve(Arc::clone(request));
-        match self.timeout {
-            Some(limit) => {
-                tokio::time::timeout(limit, answer).await.map_err(|_| Error::TimedOut(limit))
-            }
-            None => Ok(answer.await),
         }
     }
 }

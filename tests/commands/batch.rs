@@ -88,6 +88,28 @@ fn resuming_after_any_cut_gives_the_same_lines() {
 }
 
 #[test]
+fn resuming_tries_failed_jobs_again() {
+    let folder = Folder::new().with("jobs", jobs(0..1) + "{oops\n");
+    folder.run("batch jobs --output out").fails(1, "1 job failed");
+    let folder = folder.with("jobs", jobs(0..2));
+    folder.run("batch jobs --output out --resume").succeeds().says("1 solved, 0 failed, 1 kept");
+    assert_eq!(sorted(&folder.read("out")), sorted(&folder.run("batch jobs --output -").out));
+}
+
+#[cfg(unix)]
+#[tokio::test]
+async fn a_timeout_moves_jobs_off_a_frozen_worker() {
+    let (folder, [frozen, healthy]) = (Folder::new(), [(); 2].map(|()| Process::serve(&[])));
+    let flags = format!("--server {} --server {} --timeout 3", frozen.url(), healthy.url());
+    let mut batch = folder.command(&format!("batch - --output out {flags}")).spawn().unwrap();
+    eventually("it has a stream", async || metric(frozen.admin, "open_streams") == 1.0).await;
+    frozen.signal("STOP");
+    batch.stdin.take().unwrap().write_all(jobs(0..500).as_bytes()).unwrap();
+    assert!(batch.wait().unwrap().success());
+    assert_eq!(folder.read("out").lines().count(), 500);
+}
+
+#[test]
 fn nothing_is_overwritten_unasked() {
     let folder = Folder::new()
         .with("jobs", jobs(0..2))

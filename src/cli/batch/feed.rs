@@ -10,8 +10,9 @@ use tokio::runtime::Handle;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, mpsc};
 
 use super::Shard;
-use super::line::{self, Failure, Key};
-use super::output::{Done, Finished, Tally};
+use super::line::{self, Failure};
+use super::output::Finished;
+use super::resume::Done;
 use crate::cli::say;
 use crate::input::Notes;
 use crate::input::jobs::{Id, Lines};
@@ -44,9 +45,9 @@ impl Feed {
         Self { client, results, done, shard, window, progress, noted: HashSet::new() }
     }
 
-    /// Returns the tally of the jobs that were done already.
-    pub(super) fn run(mut self, mut lines: Lines) -> Result<Tally> {
-        let (mut seen, mut kept) = (HashSet::<Box<str>>::new(), Tally::default());
+    /// Returns the number of jobs that were solved already.
+    pub(super) fn run(mut self, mut lines: Lines) -> Result<usize> {
+        let (mut seen, mut kept) = (HashSet::<Box<str>>::new(), 0);
         while !self.results.is_closed() && lines.advance()? {
             self.progress.set_position(lines.bytes_read);
             let (id, number) = (lines.id(), lines.number);
@@ -54,13 +55,13 @@ impl Feed {
             if !self.shard.holds(&name) {
                 continue;
             }
-            let is_first = id.is_ok() && seen.insert(name.as_str().into());
-            let key = if is_first { Key::Id(name.into()) } else { Key::Line(number) };
-            match (self.done.remove(&key), id) {
-                (Some(is_solved), _) => kept.count(is_solved),
-                (None, Err(error)) => self.fail(None, Failure::bad_line(&error, number)),
-                (None, Ok(id)) if is_first => self.start(id, &lines),
-                (None, Ok(id)) => self.fail(Some(&id), Failure::repeated_id(number)),
+            match id {
+                Err(error) => self.fail(None, Failure::bad_line(&error, number)),
+                Ok(id) if !seen.insert(name.as_str().into()) => {
+                    self.fail(Some(&id), Failure::repeated_id(number))
+                }
+                Ok(_) if self.done.remove(name.as_str()) => kept += 1,
+                Ok(id) => self.start(id, &lines),
             }
         }
         Ok(kept)

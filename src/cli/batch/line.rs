@@ -12,25 +12,16 @@ use crate::input::jobs::Id;
 
 /// How every line starts.
 pub(super) const START: &[u8] = br#"{"id":"#;
-const DUPLICATE_ID: &str = "DUPLICATE_ID";
-
-/// What a line of the jobs file is known by: its id, unless it has none or an earlier line has it.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) enum Key {
-    Id(Box<str>),
-    Line(u64),
-}
 
 /// Why a job has no answer.
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize)]
 pub(super) struct Failure {
     code: i32,
     reason: String,
     pub message: String,
-    #[serde(default)]
     vertices: Vec<String>,
     /// In the jobs file, from 1.
-    pub line: u64,
+    line: u64,
 }
 
 impl Failure {
@@ -51,7 +42,7 @@ impl Failure {
     pub(super) fn repeated_id(line: u64) -> Self {
         Self::new(
             Code::InvalidArgument,
-            DUPLICATE_ID,
+            "DUPLICATE_ID",
             "repeats the id of an earlier line".into(),
             line,
         )
@@ -105,21 +96,23 @@ fn encode(value: &impl Serialize) -> Vec<u8> {
     line
 }
 
-/// The job that a line answers and whether it was solved, or `None` if it is no result.
-pub(super) fn read(line: &[u8]) -> Option<(Key, bool)> {
+/// A line of an earlier run.
+pub(super) enum Stored {
+    /// With its id.
+    Solved(String),
+    Failed,
+}
+
+/// Returns `None` if the line is no result.
+pub(super) fn read(line: &[u8]) -> Option<Stored> {
     #[derive(Deserialize)]
-    struct Stored {
+    struct Keys {
         id: Option<Id>,
         solution: Option<IgnoredAny>,
-        error: Option<Failure>,
+        error: Option<IgnoredAny>,
     }
-    let Stored { id, solution, error } = serde_json::from_slice(line).ok()?;
-    let id = id.map(|id| Key::Id(id.into_text().into()));
-    match error {
-        Some(error) => Some((
-            id.filter(|_| error.reason != DUPLICATE_ID).unwrap_or(Key::Line(error.line)),
-            false,
-        )),
-        None => solution.and(id).map(|key| (key, true)),
-    }
+    let Keys { id, solution, error } = serde_json::from_slice(line).ok()?;
+    error
+        .map(|_| Stored::Failed)
+        .or_else(|| solution.and(id).map(|id| Stored::Solved(id.into_text())))
 }

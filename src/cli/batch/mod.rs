@@ -3,8 +3,9 @@
 mod feed;
 mod line;
 mod output;
+mod resume;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::time::{Duration, Instant};
 
@@ -33,7 +34,7 @@ pub(super) struct Arguments {
     /// The results, one line for each job, in the order they finish; - is standard output
     #[arg(long, value_name = "FILE")]
     output: PathBuf,
-    /// Keep the results that the output has, and solve the other jobs
+    /// Keep the solved jobs that the output has, and do the others, failed ones too
     #[arg(long)]
     resume: bool,
     /// Replace the output if it exists
@@ -77,7 +78,11 @@ impl FromStr for Shard {
 pub(super) async fn run(arguments: Arguments) -> Result<()> {
     let Arguments { jobs, output, resume, overwrite, shard, window, workers } = arguments;
     let started = Instant::now();
-    ensure!(!is_same_file(&jobs, &output), "the output would overwrite the jobs");
+    let source = if is_standard_input(&jobs) { Path::new("/dev/stdin") } else { &jobs };
+    ensure!(
+        !(output.is_file() && is_same_file(source, &output)),
+        "the output would overwrite the jobs"
+    );
     let lines = jobs::Lines::open(&jobs).with_context(|| jobs.display().to_string())?;
     let client = workers.connect(Duration::from_secs(30)).await?;
     let existing = if resume {
@@ -105,9 +110,8 @@ pub(super) async fn run(arguments: Arguments) -> Result<()> {
         Ok(()) => reading.await?.with_context(|| jobs.display().to_string()),
         Err(error) => Err(error),
     };
-    let kept = earlier.as_ref().copied().unwrap_or_default();
-    let kept_note =
-        if resume { format!(", {} kept from before", kept.total()) } else { String::new() };
+    let kept = earlier.as_ref().ok().filter(|_| resume);
+    let kept_note = kept.map_or(String::new(), |kept| format!(", {kept} kept from before"));
     let seconds = started.elapsed().as_secs_f64();
     say(
         "summary",
@@ -117,7 +121,7 @@ pub(super) async fn run(arguments: Arguments) -> Result<()> {
         ),
     );
     earlier.context("the batch stopped early, and --resume carries it on")?;
-    let failed = written.failed + kept.failed;
+    let failed = written.failed;
     ensure!(
         failed == 0,
         "{} failed; the lines with \"error\" in {} say why",

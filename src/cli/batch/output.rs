@@ -1,15 +1,14 @@
 //! The file of results. It only ever grows by whole lines, so that a kill can tear the last at worst.
 
-use std::collections::HashMap;
 use std::fs::{File, TryLockError};
-use std::io::{self, BufRead, BufReader, BufWriter, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 use indicatif::ProgressBar;
 use tokio::sync::{OwnedSemaphorePermit, mpsc};
 
-use super::line::{self, Key};
+use super::resume::{Done, resume};
 use crate::cli::say;
 
 /// Failures past this many are in the output alone.
@@ -23,23 +22,10 @@ pub(super) enum Existing {
     Overwrite,
 }
 
-/// The jobs that have a line from an earlier run, and whether each was solved.
-pub(super) type Done = HashMap<Key, bool>;
-
 #[derive(Clone, Copy, Default)]
 pub(super) struct Tally {
     pub solved: usize,
     pub failed: usize,
-}
-
-impl Tally {
-    pub(super) fn count(&mut self, is_solved: bool) {
-        *(if is_solved { &mut self.solved } else { &mut self.failed }) += 1;
-    }
-
-    pub(super) fn total(self) -> usize {
-        self.solved + self.failed
-    }
 }
 
 pub(super) struct Finished {
@@ -61,7 +47,7 @@ impl Output {
             ensure!(existing != Existing::Resume, "--resume needs a file");
             return Ok((Self { file: None }, Done::new()));
         }
-        let file = File::options()
+        let mut file = File::options()
             .read(existing == Existing::Resume)
             .append(true)
             .create(true)
@@ -78,7 +64,7 @@ impl Output {
                     "exists already; --resume carries on with it, and --overwrite replaces it"
                 ),
                 Existing::Overwrite => file.set_len(0)?,
-                Existing::Resume => done = recover(&file)?,
+                Existing::Resume => (file, done) = resume(file, path)?,
             }
         }
         Ok((Self { file: Some(file) }, done))
@@ -100,11 +86,11 @@ impl Output {
             while let Some(finished) = results.blocking_recv() {
                 let Finished { line, failure, _place } = finished?;
                 out.write_all(&line).context("cannot write the output")?;
-                tally.count(failure.is_none());
+                *(if failure.is_none() { &mut tally.solved } else { &mut tally.failed }) += 1;
                 if let Some(message) = failure.filter(|_| tally.failed <= MOST_SHOWN) {
                     progress.suspend(|| say("failed", &message));
                 }
-                if results.is_empty() || tally.total().is_multiple_of(256) {
+                if results.is_empty() || (tally.solved + tally.failed).is_multiple_of(256) {
                     out.flush().context("cannot write the output")?;
                     progress
                         .set_message(format!("{} solved, {} failed", tally.solved, tally.failed));
@@ -118,33 +104,4 @@ impl Output {
         let saved = out.flush().and_then(|()| on_disk.map_or(Ok(()), File::sync_all));
         (tally, result.and(saved.context("cannot write the output")))
     }
-}
-
-/// Reads the results so far, and cuts off a torn last line. Any other file is left as it is.
-fn recover(file: &File) -> Result<Done> {
-    let (mut reader, mut done) = (BufReader::new(file), Done::new());
-    let (mut text, mut whole_bytes) = (Vec::new(), 0);
-    for number in 1.. {
-        text.clear();
-        reader.read_until(b'\n', &mut text)?;
-        let foreign = || {
-            format!(
-                "line {number} is not a result of lcore batch, so nothing is resumed or changed"
-            )
-        };
-        if !text.ends_with(b"\n") {
-            // After a power cut, a file may end in zeros.
-            let mut start = text.iter().take_while(|&&byte| byte != 0).zip(line::START);
-            let is_other_json = line::read(&text).is_none()
-                && serde_json::from_slice::<serde::de::IgnoredAny>(&text).is_ok();
-            ensure!(start.all(|(a, b)| a == b) && !is_other_json, foreign());
-            break;
-        }
-        if !text.trim_ascii().is_empty() {
-            done.extend([line::read(&text).with_context(foreign)?]);
-        }
-        whole_bytes += text.len() as u64;
-    }
-    file.set_len(whole_bytes)?;
-    Ok(done)
 }
