@@ -1,5 +1,6 @@
 //! The commands. Results go to standard output, and all else to standard error.
 
+mod allocator;
 mod batch;
 mod connect;
 mod explain;

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use lcore::server::Server;
 
+use super::allocator;
 use super::telemetry::Telemetry;
 
 /// Run a gRPC worker, until SIGTERM or Ctrl-C drains it
@@ -37,7 +38,16 @@ pub(super) async fn run(arguments: Arguments) -> Result<()> {
     server.admin_listen = arguments.admin_listen.unwrap_or(server.admin_listen);
     server.workers = arguments.workers.map(usize::from).or(server.workers);
 
+    let settings = settings.resolved()?;
+
     let telemetry = Telemetry::start(&settings)?;
+    // Settings that came through a pipe could not be read a second time.
+    let can_restart = arguments.config.is_none_or(|path| path.is_file());
+    if !allocator::fit_to_budget(&settings, can_restart) {
+        tracing::warn!(
+            "the allocator keeps its defaults, and may hold more than limits.memory_bytes allows for"
+        );
+    }
     // The signals are caught before the port opens, so that no client can meet a sudden death.
     let stop = stop_signal()?;
     Server::bind(&settings).await?.run(stop).await;

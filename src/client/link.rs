@@ -35,8 +35,8 @@ pub(super) enum Failure {
     Refused(JobError),
     /// The worker had no room, or shut down in good order. The job is not to blame.
     Returned(String),
-    /// The stream broke with the job on it.
-    Broken(String),
+    /// The stream broke with the job on it: why, and the worker's refusal if that ended it.
+    Broken(String, Option<JobError>),
     /// The worker sent nothing for this long, with so many jobs in hand. The stream was cancelled.
     Silent(Duration, usize),
 }
@@ -220,10 +220,20 @@ impl Stream {
 /// What a stream's last status means for its worker, and for its unanswered jobs.
 fn ending(status: &Status) -> (Down, Failure) {
     let down = Down::from(status);
-    let is_orderly =
-        status.code() == Code::Unavailable && status.get_details_error_info().is_some();
-    let failure = if is_orderly || down.is_barred { Failure::Returned } else { Failure::Broken };
-    let failure = failure(down.why.clone());
+    let (code, message) = (status.code(), status.message().to_owned());
+    let failure = match status.get_details_error_info() {
+        _ if down.is_barred => Failure::Returned(down.why.clone()),
+        Some(_) if code == Code::Unavailable => Failure::Returned(down.why.clone()),
+        info => {
+            let refusal = info.map(|info| JobError {
+                code: code.into(),
+                reason: info.reason,
+                message,
+                vertices: Vec::new(),
+            });
+            Failure::Broken(down.why.clone(), refusal)
+        }
+    };
     (down, failure)
 }
 

@@ -187,7 +187,11 @@ impl Client {
                     breaks = BREAKS_UNTIL_SUSPECT.max(breaks + 1);
                     Error::TimedOut(limit).to_string()
                 }
-                Failure::Broken(why) => {
+                // Alone on its stream, the job itself is what the worker refused.
+                Failure::Broken(_, Some(error)) if breaks >= BREAKS_UNTIL_SUSPECT => {
+                    return Err(Error::Refused(error));
+                }
+                Failure::Broken(why, _) => {
                     breaks += 1;
                     why
                 }

@@ -26,6 +26,8 @@ pub(crate) struct Memory {
     lane: Share,
     work: Share,
     reserved: Arc<AtomicUsize>,
+    /// Each upload that waits for the lane holds a reference.
+    lane_line: Arc<()>,
 }
 
 impl Memory {
@@ -39,6 +41,7 @@ impl Memory {
             lane: share(4),
             work: share(13),
             reserved,
+            lane_line: Arc::default(),
         }
     }
 
@@ -64,7 +67,11 @@ impl Memory {
 
     /// The most that the parts of one upload may hold. The lane has room for one more part.
     pub(crate) fn largest_upload(&self) -> usize {
-        self.lane.bytes / 2
+        self.lane.bytes - (self.lane.bytes / 4).min(8 << 20)
+    }
+
+    pub(crate) fn is_lane_wanted(&self) -> bool {
+        Arc::strong_count(&self.lane_line) > 1
     }
 
     pub(crate) fn try_express(&self, bytes: usize) -> Option<Grant> {
@@ -169,9 +176,19 @@ impl Intake<'_> {
         self.memory.lane.bytes - self.bytes
     }
 
-    /// Waits for `more` bytes, which are at most [`Self::room`].
-    pub(crate) async fn grow(&mut self, more: usize) {
-        let Memory { light, intake, lane, .. } = self.memory;
+    pub(crate) fn has_lane(&self) -> bool {
+        matches!(self.held, Held::Lane(_))
+    }
+
+    /// Waits for `more` bytes, which are at most [`Self::room`]. It takes the lane only after `unburdened`:
+    /// others wait for the lane's holder, so that must not be waiting for anything of its own.
+    pub(crate) async fn grow(&mut self, more: usize, unburdened: impl Future) {
+        let Memory { light, intake, lane, lane_line, .. } = self.memory;
+        let whole_lane = async {
+            unburdened.await;
+            let _in_line = Arc::clone(lane_line);
+            lane.take(lane.bytes).await
+        };
         let total = self.bytes + more;
         let (is_light, missing) = match &self.held {
             Held::Nothing | Held::Light(_) => (total <= self.memory.largest_light() / 8, total),
@@ -187,7 +204,7 @@ impl Intake<'_> {
                     Held::Shared(shared) => shared.merge(grant),
                     held => *held = Held::Shared(grant),
                 },
-                grant = lane.take(lane.bytes) => self.held = Held::Lane(grant),
+                grant = whole_lane => self.held = Held::Lane(grant),
             }
         }
         self.bytes = total;

@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 use std::pin::pin;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+
 use std::time::Duration;
 
 use hyper::server::conn::http2;
@@ -15,11 +15,15 @@ use tonic::Status;
 
 use super::refusal::Refusal;
 use super::router::Router;
-use super::rpc::Seat;
+
 use super::sizing::PAGE;
+use super::usage::Usage;
 
 /// How long a connection with no calls gets to close by itself.
 const LINGER: Duration = Duration::from_secs(1);
+
+/// The least time that a client gets to read the end of a call, and so learn why it ended.
+const TIME_TO_READ: Duration = Duration::from_secs(10);
 
 /// Serves a connection until it closes. If it is `refused`, it gets that answer to all but health
 /// calls, and is soon closed.
@@ -29,11 +33,9 @@ pub(super) async fn serve(
     refused: Option<Refusal>,
 ) {
     let worker = Arc::clone(&router.worker);
-    // Each call holds a reference, so their number tells whether the connection is in use.
-    let was_used = Arc::new(AtomicBool::new(false));
+    let usage = Usage::default();
     let service = service_fn(|request| {
-        was_used.store(true, Ordering::Relaxed);
-        let connection = refused.clone().map_or_else(|| Ok(Arc::clone(&was_used) as Seat), Err);
+        let connection = refused.clone().map_or_else(|| Ok(usage.begin_call()), Err);
         let router = Arc::clone(&router);
         async move {
             let response = router.answer(request, connection).await;
@@ -46,7 +48,7 @@ pub(super) async fn serve(
         }
         let silence = async {
             sleep(worker.timeouts.stall).await;
-            if was_used.load(Ordering::Relaxed) {
+            if usage.was_used() {
                 std::future::pending::<()>().await;
             }
         };
@@ -57,19 +59,7 @@ pub(super) async fn serve(
             () = worker.draining.cancelled() => {}
         }
     };
-    let disuse = async {
-        let mut was_idle = false;
-        loop {
-            let is_idle = Arc::strong_count(&was_used) == 1;
-            if was_idle && is_idle {
-                break;
-            }
-            was_idle = is_idle;
-            // The last results may still be on their way to a slow reader.
-            let has_served = refused.is_none() && was_used.load(Ordering::Relaxed);
-            sleep(if has_served { 3 * LINGER } else { LINGER }).await;
-        }
-    };
+    let is_stuck = || usage.stuck_for(worker.timeouts.stall.max(TIME_TO_READ));
 
     {
         let mut builder = http2::Builder::new(TokioExecutor::new());
@@ -87,16 +77,20 @@ pub(super) async fn serve(
             .initial_connection_window_size(1 << 30);
         let mut connection = pin!(builder.serve_connection(TokioIo::new(&mut io), service));
         let result = tokio::select! {
-            result = &mut connection => result,
-            () = retirement => {
-                // This sends GOAWAY: open calls go on, and new ones go elsewhere.
-                connection.as_mut().graceful_shutdown();
-                tokio::select! {
-                    result = &mut connection => result,
-                    () = disuse => return,
-                }
-            }
-        };
+                   result = &mut connection => result,
+                   () = is_stuck() => return,
+        () = retirement => {
+                       // This sends GOAWAY: open calls go on, and new ones go elsewhere.
+                       connection.as_mut().graceful_shutdown();
+                       // The last results may still be on their way to a slow reader.
+                       let linger = if usage.was_used() { 3 * LINGER } else { LINGER };
+                       tokio::select! {
+                           result = &mut connection => result,
+                           () = usage.idle_for(linger) => return,
+                           () = is_stuck() => return,
+                       }
+                   }
+               };
         if let Err(error) = result {
             return tracing::debug!(%error, "connection failed");
         }

@@ -27,6 +27,7 @@ mod rpc;
 mod security;
 mod settings;
 mod sizing;
+mod usage;
 mod worker;
 
 use std::fmt::{self, Display};

@@ -17,6 +17,7 @@ use super::StartError;
 use super::refusal::Refusal;
 use super::rpc::{self, Call, Seat};
 use super::security::Tokens;
+use super::usage::Hold;
 use super::worker::Worker;
 use crate::proto::core_service_server::SERVICE_NAME;
 
@@ -69,7 +70,7 @@ impl Router {
     pub(super) async fn answer(
         &self,
         request: Request<Incoming>,
-        connection: Result<Seat, Refusal>,
+        connection: Result<Hold, Refusal>,
     ) -> Result<Response<Body>, Status> {
         if request.uri().path().starts_with("/grpc.health.v1.Health/") {
             let permit = Arc::clone(&self.probes).try_acquire_owned();

@@ -9,6 +9,7 @@ use config::{Config, Environment, File, FileFormat};
 use serde::{Deserialize, Deserializer, de};
 
 use super::StartError;
+use super::sizing::Sizing;
 
 /// Every setting, by section.
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -48,6 +49,20 @@ impl Settings {
         let environment = Environment::with_prefix("LCORE").separator("__").source(Some(variables));
         let settings = layers.add_source(environment).build().and_then(Config::try_deserialize);
         settings.map_err(|error| StartError::new("settings", error))
+    }
+
+    /// The same settings, with the defaults that follow from this machine filled in.
+    ///
+    /// # Errors
+    ///
+    /// If a value is out of range.
+    pub fn resolved(mut self) -> Result<Self, StartError> {
+        let Sizing { workers, memory, streams, connections, .. } = Sizing::new(&self)?;
+        self.server.workers = Some(workers);
+        self.limits.memory_bytes = Some(memory);
+        self.limits.max_streams = Some(streams);
+        self.limits.max_connections = Some(connections);
+        Ok(self)
     }
 }
 

@@ -8,7 +8,7 @@ use tokio_util::sync::CancellationToken;
 use super::metrics::Metrics;
 use super::refusal::Refusal;
 use super::settings::{Limits, Timeouts};
-use super::sizing::{EXPRESS_MESSAGE, Sizing};
+use super::sizing::Sizing;
 use super::{Settings, StartError};
 use crate::pool::{Memory, Pool};
 use crate::{Answer, Query, SolveError, Tree};
@@ -56,9 +56,8 @@ impl Worker {
         })
     }
 
-    /// The pool for a task that its call waits on, by the size of its message.
-    pub(super) fn pool_for(&self, bytes: usize) -> &Pool {
-        if bytes <= EXPRESS_MESSAGE { &self.express } else { &self.pool }
+    pub(super) fn pool_for(&self, is_express: bool) -> &Pool {
+        if is_express { &self.express } else { &self.pool }
     }
 
     pub(super) fn render_metrics(&self) -> String {

@@ -6,7 +6,9 @@
 #[allow(missing_docs, reason = "each message shows what its fields mean")]
 pub enum TreeError {
     /// A column has the wrong size.
-    #[error("`{column}` has {found} entries, but the {edges} edges in `sources` need {expected}")]
+    #[error(
+        "`{column}` has {found} entries, but a tree with the {edges} edges of `sources` needs {expected}"
+    )]
     SizeMismatch { column: &'static str, found: usize, expected: usize, edges: usize },
 
     /// There are more edges than 32-bit positions can count.

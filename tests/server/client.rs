@@ -71,6 +71,18 @@ async fn jobs_that_break_streams_fail_alone() {
 }
 
 #[tokio::test]
+async fn a_limit_that_ends_the_stream_is_that_jobs_refusal() {
+    let worker = Worker::start(&[("LIMITS__MAX_MESSAGE_BYTES", "1000")]);
+    let client = client_of(&[worker.address]).await;
+    let (large, small) =
+        tokio::join!(client.solve(unary(line(1000), Query::default())), client.solve(small()));
+    assert!(
+        matches!(large, Err(Error::Refused(error)) if error.reason == "LIMIT_EXCEEDED")
+            && small.is_ok()
+    );
+}
+
+#[tokio::test]
 async fn jobs_go_to_the_worker_with_room() {
     let workers = [Worker::start(&[ONE_THREAD]), Worker::start(&[ONE_THREAD])];
     let client = client_of(&workers.each_ref().map(|worker| worker.address)).await;

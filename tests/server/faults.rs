@@ -87,6 +87,15 @@ async fn a_client_that_sends_everything_before_reading_is_told_why_it_is_ended()
 }
 
 #[tokio::test]
+async fn a_client_that_never_reads_its_status_loses_its_connection() {
+    let worker = Worker::start(&[QUICK_STALL]);
+    let (outbox, _responses) = open(&mut worker.stub().await).await;
+    outbox.send(job("unread", unary(line(300_000), Query::default()))).await.unwrap();
+    worker.until("open_connections", 0.0).await;
+    worker.until("open_streams", 0.0).await;
+}
+
+#[tokio::test]
 async fn a_drain_delivers_accepted_jobs_and_outlasts_a_silent_socket() {
     let mut worker = Worker::start(&[]);
     let _silent = TcpStream::connect(worker.address).await.unwrap();

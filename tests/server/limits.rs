@@ -111,6 +111,47 @@ async fn uploads_that_do_not_fit_together_take_turns() {
 }
 
 #[tokio::test]
+async fn a_large_upload_is_not_held_up_by_another_streams_unread_results() {
+    let worker = Worker::start(&[SMALL_MEMORY, ("TIMEOUTS__STALL_SECONDS", "600")]);
+    // Its weights make this too large for anything but the lane, which takes one upload at a time.
+    let large = |query| {
+        parts("a", &unary(Tree { weights: vec![1.0; 400_000], ..line(400_000) }, query), 20_000)
+    };
+    let unread = [large(Query::default()), large(Query::default())].concat();
+    let _unread = worker.stub().await.solve_batch(tokio_stream::iter(unread)).await.unwrap();
+    worker.until(rpc::SOLVED, 1.0).await;
+    let (mut stub, minute) = (worker.stub().await, std::time::Duration::from_secs(60));
+    assert!(
+        tokio::time::timeout(minute, batch(&mut stub, large(skip_steps()))).await.unwrap()["a"]
+            .is_ok()
+    );
+}
+
+#[tokio::test]
+async fn a_slow_upload_is_ended_once_it_has_kept_another_waiting() {
+    let worker = Worker::start(&[SMALL_MEMORY, ("TIMEOUTS__STALL_SECONDS", "2")]);
+    let large = parts(
+        "a",
+        &unary(Tree { weights: vec![1.0; 500_000], ..line(500_000) }, skip_steps()),
+        1000,
+    );
+    let (outbox, responses) = open(&mut worker.stub().await).await;
+    let mut slow = large.clone().into_iter();
+    for part in slow.by_ref().take(400) {
+        outbox.send(part).await.unwrap();
+    }
+    eventually("it has the lane", async || worker.metric("memory_reserved_bytes") > 1e7).await;
+    tokio::spawn(async move {
+        for part in slow {
+            tokio::time::sleep(std::time::Duration::from_millis(300)).await;
+            _ = outbox.send(part).await;
+        }
+    });
+    assert!(batch(&mut worker.stub().await, large).await["a"].is_ok());
+    assert_past_limit(&read_all(responses).await.1.unwrap_err(), "kept others waiting");
+}
+
+#[tokio::test]
 async fn a_saturated_worker_slows_batches_refuses_large_calls_and_answers_small_ones() {
     let worker = Worker::start(&[ONE_THREAD, ("TIMEOUTS__QUEUE_SECONDS", "0.5")]);
     let channel = rpc::connect(worker.address).await;

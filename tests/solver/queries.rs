@@ -54,6 +54,16 @@ fn savings_are_measured_from_the_baseline() {
 }
 
 #[test]
+fn small_savings_count_beside_a_huge_weight() {
+    let cases = [([1e4, 0.1], [0.001, 1e9, 0.001]), ([1e9 + 7.0, 2.0], [1.0, 1e9 + 7.0, 1.0])];
+    for (lengths, weights) in cases {
+        let tree = Tree::new(&[0, 1], &[1, 2], &lengths, &weights).unwrap();
+        let core = lcore::solve(&tree, &Query::new()).unwrap().solution();
+        assert!(core.start + core.end == 2 && core.cost < 1e-12, "{core:?}");
+    }
+}
+
+#[test]
 fn a_bad_query_is_refused_with_its_cause() {
     let exact = || Query::new().length_rule(LengthRule::Exact);
     let cases = [

@@ -10,7 +10,7 @@ fn each_fault_is_named_with_its_vertices() {
     let cases: [(_, _, &[u32]); 10] = [
         (edges(&[0, 1], &[1]), "`targets` has 1 entries", &[]),
         (line(&[1.0], &[]), "`lengths` has 1 entries", &[]),
-        (line(&[], &[1.0; 2]), "need 3", &[]),
+        (line(&[], &[1.0; 2]), "needs 3", &[]),
         (edges(&[1, 2], &[2, 3]), "numbered from 1", &[3]),
         (edges(&[0, 2], &[1, 2]), "to itself", &[2]),
         (edges(&[0, 1], &[1, 0]), "a second time", &[1, 0]),

@@ -12,7 +12,7 @@ pub(super) use reply::{Reply, frame_header};
 pub(super) use shift::Shift;
 
 use super::refusal::Refusal;
-use super::sizing::PAGE;
+use super::sizing::{EXPRESS_MESSAGE, PAGE};
 use super::worker::Worker;
 use crate::pool::Cancelled;
 use crate::{Tree, proto};
@@ -88,9 +88,16 @@ impl Job {
         weights.max(sources.max(targets).max(lengths) + 1)
     }
 
+    /// Whether it is sure to take a thread only briefly.
+    pub(super) fn is_express(&self) -> bool {
+        let Counts { budgets, has_step_paths, .. } = self.counts;
+        let passes = if has_step_paths { budgets.max(self.vertices()) } else { budgets };
+        self.bytes <= EXPRESS_MESSAGE && passes * self.vertices() <= 1_000_000
+    }
+
     /// The most memory that the job holds at any time from now to its last response.
     pub(super) fn need(&self) -> usize {
-        let Counts { sources, targets, lengths, weights, budgets } = self.counts;
+        let Counts { sources, targets, lengths, weights, budgets, .. } = self.counts;
         let decoding = self.bytes + 4 * (sources + targets) + 8 * (lengths + weights);
         let solving =
             self.vertices() * if lengths == 0 { UNIT_VERTEX_BYTES } else { REAL_VERTEX_BYTES };

@@ -15,11 +15,12 @@ pub(super) const TARGETS: u32 = 2;
 pub(super) const LENGTHS: u32 = 3;
 pub(super) const WEIGHTS: u32 = 4;
 const BUDGETS: u32 = 2;
+const INCLUDE_STEP_PATHS: u32 = 7;
 
 /// An id too long to be echoed within a response of 1 MiB is cut to this.
 const LONGEST_ECHO: usize = 512 << 10;
 
-/// How many numbers each repeated field has.
+/// How many numbers each repeated field has, and whether the reply may be far larger than those.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Counts {
     pub sources: usize,
@@ -27,6 +28,7 @@ pub(super) struct Counts {
     pub lengths: usize,
     pub weights: usize,
     pub budgets: usize,
+    pub has_step_paths: bool,
 }
 
 impl Counts {
@@ -35,7 +37,9 @@ impl Counts {
         self.targets += part.targets;
         self.lengths += part.lengths;
         self.weights += part.weights;
-        self.budgets += if is_first { part.budgets } else { 0 };
+        if is_first {
+            (self.budgets, self.has_step_paths) = (part.budgets, part.has_step_paths);
+        }
     }
 }
 
@@ -61,6 +65,9 @@ impl Outline {
                             (TREE, LENGTHS) => counts.lengths += value.doubles(),
                             (TREE, WEIGHTS) => counts.weights += value.doubles(),
                             (QUERY, BUDGETS) => counts.budgets += value.doubles(),
+                            (QUERY, INCLUDE_STEP_PATHS) => {
+                                counts.has_step_paths = matches!(value, Value::Varint(1..))
+                            }
                             _ => {}
                         }
                     }
@@ -150,7 +157,12 @@ mod tests {
             lengths: vec![0.5; 2],
             weights: vec![1.5; 4],
         };
-        let query = Query { budgets: vec![1.0; 5], max_length: Some(2.0), ..Query::default() };
+        let query = Query {
+            budgets: vec![1.0; 5],
+            max_length: Some(2.0),
+            include_step_paths: true,
+            ..Query::default()
+        };
         let request = SolveBatchRequest {
             tree: Some(tree),
             query: Some(query),
@@ -167,12 +179,14 @@ mod tests {
             let outline = Outline::of(&bytes);
             let Ok(decoded) = SolveBatchRequest::decode(&bytes[..]) else { continue };
             let (outline, tree) = (outline.unwrap(), decoded.tree.unwrap_or_default());
+            let query = decoded.query.unwrap_or_default();
             let counts = Counts {
                 sources: tree.sources.len(),
                 targets: tree.targets.len(),
                 lengths: tree.lengths.len(),
                 weights: tree.weights.len(),
-                budgets: decoded.query.unwrap_or_default().budgets.len(),
+                budgets: query.budgets.len(),
+                has_step_paths: query.include_step_paths,
             };
             assert_eq!(
                 (outline.counts, outline.job_id, outline.more),

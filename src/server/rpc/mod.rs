@@ -29,10 +29,22 @@ pub(super) use response::hold;
 pub(super) use unary::solve_core;
 
 use super::refusal::Refusal;
+use super::usage::Hold;
 use super::worker::Worker;
 
 /// What a call holds until the transport has sent its last byte, or given up.
 pub(super) type Seat = Arc<dyn Any + Send + Sync>;
+
+/// What one stream has in the worker.
+#[derive(Default)]
+struct Load {
+    /// Shifts that are queued or running.
+    shifts: usize,
+    /// The memory granted to those.
+    working: usize,
+    /// The memory of results that wait for the client.
+    unsent: usize,
+}
 
 /// Leave to hold a stream's buffers.
 pub(super) fn stream_permit(worker: &Worker) -> Result<OwnedSemaphorePermit, Refusal> {
@@ -44,14 +56,13 @@ pub(super) fn stream_permit(worker: &Worker) -> Result<OwnedSemaphorePermit, Ref
 /// What a call's headers say, and the worker that answers it.
 pub(super) struct Call {
     worker: Arc<Worker>,
-    /// Tells the connection that it is in use.
-    connection: Seat,
+    connection: Hold,
     deadline: Option<Instant>,
     trace: Context,
 }
 
 impl Call {
-    pub(super) fn new(worker: &Arc<Worker>, connection: Seat, headers: &HeaderMap) -> Self {
+    pub(super) fn new(worker: &Arc<Worker>, connection: Hold, headers: &HeaderMap) -> Self {
         let text = |name: &str| headers.get(name)?.to_str().ok();
         let timeout = text("grpc-timeout").and_then(parse_timeout);
         let deadline = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
@@ -64,7 +75,7 @@ impl Call {
     }
 
     fn seat(&self, room: impl Any + Send + Sync) -> Seat {
-        Arc::new((room, Arc::clone(&self.connection)))
+        Arc::new((room, Arc::clone(&self.connection.seated)))
     }
 
     /// Runs `work`, unless the call's deadline or the drain's comes first.

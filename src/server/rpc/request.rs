@@ -2,13 +2,17 @@
 //! does not read, HTTP/2's flow control holds the client back.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use bytes::{Buf, Bytes};
+use http_body::Frame;
 use http_body_util::BodyExt;
 use hyper::body::Incoming;
+use tokio::sync::watch;
 use tokio::time::timeout;
 use tonic::Status;
 
+use super::Load;
 use super::inflate::Encoding;
 use super::patience::Patience;
 use crate::pool::Intake;
@@ -57,6 +61,10 @@ pub(super) struct Requests {
     unread: Bytes,
     encoding: Option<Encoding>,
     patience: Patience,
+    /// A batch's earlier jobs.
+    load: Option<watch::Receiver<Load>>,
+    /// While the call has the lane: how long it has kept others waiting for its client.
+    delay_caused: Option<Duration>,
 }
 
 impl Requests {
@@ -64,14 +72,24 @@ impl Requests {
         worker: &Arc<Worker>,
         request: http::Request<Incoming>,
         patience: Patience,
+        load: Option<watch::Receiver<Load>>,
     ) -> Result<Self, Status> {
         let (encoding, worker) = (Encoding::of(request.headers())?, Arc::clone(worker));
-        Ok(Self { worker, body: request.into_body(), unread: Bytes::new(), encoding, patience })
+        Ok(Self {
+            worker,
+            body: request.into_body(),
+            unread: Bytes::new(),
+            encoding,
+            patience,
+            load,
+            delay_caused: None,
+        })
     }
 
     /// The next message's header, or `None` at the end. Between jobs a client may be quiet for as long
     /// as it likes, but not `mid_job`.
     pub(super) async fn header(&mut self, mid_job: bool) -> Result<Option<Header>, Fault> {
+        self.delay_caused = self.delay_caused.filter(|_| mid_job);
         if self.unread.is_empty() && !self.fill(mid_job).await? {
             return Ok(None);
         }
@@ -107,7 +125,7 @@ impl Requests {
     }
 
     async fn admit(
-        &self,
+        &mut self,
         size: usize,
         intake: &mut Intake<'_>,
         mid_job: bool,
@@ -124,11 +142,18 @@ impl Requests {
         if bytes > intake.room() {
             return Err(self.worker.too_large("a message", bytes, intake.room()));
         }
-        self.patience.for_memory(intake.grow(bytes)).await
+        let unburdened = async {
+            if let Some(load) = &mut self.load {
+                _ = load.wait_for(|load| load.working + load.unsent == 0).await;
+            }
+        };
+        self.patience.for_memory(intake.grow(bytes, unburdened)).await?;
+        self.delay_caused = intake.has_lane().then(|| self.delay_caused.unwrap_or_default());
+        Ok(())
     }
 
     async fn inflate(
-        &self,
+        &mut self,
         packed: Vec<u8>,
         intake: &mut Intake<'_>,
         mid_job: bool,
@@ -143,8 +168,10 @@ impl Requests {
             }
         }
         // A large one is inflated twice, on the pool: once to learn how much memory to ask for.
-        let (queue, limit) =
-            (self.worker.pool_for(packed.len()).queue(), self.worker.limits.max_message_bytes);
+        let (queue, limit) = (
+            self.worker.pool_for(packed.len() <= SMALL_MESSAGE).queue(),
+            self.worker.limits.max_message_bytes,
+        );
         let measured =
             queue.run(move |_| encoding.measure(&packed, limit).map(|size| (size, packed)));
         let (size, packed) =
@@ -170,16 +197,26 @@ impl Requests {
     /// Waits for more bytes, and returns false if none will come.
     async fn fill(&mut self, mid_job: bool) -> Result<bool, Fault> {
         while self.unread.is_empty() {
-            let frame = if mid_job {
-                let stalled =
-                    |_| self.worker.stalled("the client has paused in the middle of a job");
-                timeout(self.worker.timeouts.stall, self.body.frame()).await.map_err(stalled)?
-            } else {
-                self.body.frame().await
-            };
+            let frame = if mid_job { self.frame_in_time().await? } else { self.body.frame().await };
             let Some(frame) = frame else { return Ok(false) };
             self.unread = frame.map_err(|_| Fault::Gone)?.into_data().unwrap_or_default();
         }
         Ok(true)
+    }
+
+    /// A client may pause for the stall timeout at a time; but for that long in all, while it is in the
+    /// way of other uploads.
+    async fn frame_in_time(&mut self) -> Result<Option<hyper::Result<Frame<Bytes>>>, Refusal> {
+        let (worker, start) = (&self.worker, Instant::now());
+        let frame = timeout(worker.timeouts.stall, self.body.frame()).await;
+        if let Some(delay) = self.delay_caused.as_mut().filter(|_| worker.memory.is_lane_wanted()) {
+            *delay += start.elapsed();
+            if *delay > worker.timeouts.stall {
+                return Err(
+                    worker.stalled("the client's slow upload has kept others waiting for a time")
+                );
+            }
+        }
+        frame.map_err(|_| worker.stalled("the client has paused in the middle of a job for a time"))
     }
 }

@@ -12,7 +12,7 @@ use super::{Call, Seat, response, stream_permit};
 use crate::pool::Grant;
 use crate::server::job::{Job, Reply, Shift, frame_header};
 use crate::server::refusal::{Reason, Refusal};
-use crate::server::sizing::{EXPRESS_MESSAGE, PAGE, SMALL_MESSAGE};
+use crate::server::sizing::{PAGE, SMALL_MESSAGE};
 
 /// A small request, a page of reply, and the call's own state.
 const SMALL_CALL: usize = SMALL_MESSAGE + PAGE + (16 << 10);
@@ -23,7 +23,7 @@ pub(in crate::server) async fn solve_core(
     request: Request<Incoming>,
 ) -> Result<Response<Body>, Status> {
     let patience = Patience::Brief(call.worker.timeouts.queue);
-    let requests = Requests::new(&call.worker, request, patience)?;
+    let requests = Requests::new(&call.worker, request, patience, None)?;
     let mut unary = Unary { call: &call, patience, seat: None, is_large: false };
     let Solved { first, rest, grant } = call.in_time(unary.solve(requests)).await?;
 
@@ -70,7 +70,7 @@ impl Unary<'_> {
         let (job, mut grant) = self.admit(requests).await.map_err(|fault| fault.report(worker))?;
 
         let (queue, limit) =
-            (worker.pool_for(job.bytes()).queue(), worker.limits.max_message_bytes);
+            (worker.pool_for(job.is_express()).queue(), worker.limits.max_message_bytes);
         let mut shift = Shift::new(worker, vec![job], &self.call.trace);
         let result = queue.run(move |cancelled| {
             let (_, solved) = shift.solve_next(cancelled, |reply| {
@@ -109,9 +109,7 @@ impl Unary<'_> {
 
         let mut job = Job::new(String::new());
         job.add(message, &outline, worker);
-        let express = (job.bytes() <= EXPRESS_MESSAGE)
-            .then(|| worker.memory.try_express(job.need()))
-            .flatten();
+        let express = job.is_express().then(|| worker.memory.try_express(job.need())).flatten();
         let grant = match express {
             Some(grant) => grant,
             None => self.patience.for_memory(worker.memory.work(job.need())).await?,

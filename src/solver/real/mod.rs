@@ -66,26 +66,58 @@ fn equal_steps(limit: f64) -> Vec<f64> {
 }
 
 /// The core with no limit on its length. As with the longest path of a tree, the best leg from any
-/// vertex ends where such a core ends, and the best leg from there is the core.
+/// vertex ends where such a core ends. Every path from there is priced by the hub's legs: measured from
+/// so far out, small savings would be lost in rounding.
 fn unlimited(problem: &Problem, legs: &mut Legs<f64>) -> Measured {
-    let mut best_leg = |hub: usize, avoided_branch: Option<u32>| {
-        let (mut end, mut saving) = (hub, 0.0);
-        legs.fill(problem.whole_tree(), hub, |legs, at, _| {
-            if legs[at].saving > saving && Some(legs[at].branch) != avoided_branch {
-                (end, saving) = (at, legs[at].saving);
+    let (tree, hub) = (problem.tree, problem.hub as u32);
+    // Here and below, a tie goes to the nearer end, so that no end edge is idle.
+    let best_leg = |legs: &mut Legs<f64>, avoided_branch: Option<u32>| {
+        let mut end = problem.hub;
+        legs.fill(problem.whole_tree(), problem.hub, |legs, at, _| {
+            if legs[at].saving > legs[end].saving && Some(legs[at].branch) != avoided_branch {
+                end = at;
             }
         });
-        (end, legs[end as u32], legs.loss(end))
+        end as u32
     };
-    let (start, first, loss) = best_leg(problem.hub, None);
-    let (end, saving, length) = if problem.is_pinned() {
-        let (end, second, _) = best_leg(problem.hub, Some(first.branch));
-        (end, first.saving + second.saving, first.length + second.length)
-    } else {
-        let (end, core, _) = best_leg(start, None);
-        (end, core.saving - loss, core.length)
-    };
-    Measured { found: Found { saving, ends: [start as u32, end as u32] }, length }
+    let start = best_leg(legs, None);
+    if problem.is_pinned() {
+        let end = best_leg(legs, Some(legs[start].branch));
+        return join(problem, legs, [start, end], 0.0);
+    }
+
+    // For each position, the top of its path to `start`. The two legs share the way down to that.
+    let mut tops = vec![u32::MAX; tree.vertex_count()];
+    let mut at = start;
+    while std::mem::replace(&mut tops[at as usize], at) != at {
+        at = tree.parent[at as usize];
+    }
+    let (mut end, mut most) = (hub, 0.0);
+    for at in problem.whole_tree() {
+        if tops[at] != at as u32 {
+            tops[at] = tops[tree.parent[at] as usize];
+        }
+        let saving = legs[at as u32].saving - tree.total_weight() * legs[tops[at]].length;
+        if saving > most {
+            (end, most) = (at as u32, saving);
+        }
+    }
+    let shared = legs[tops[end as usize]].length;
+    let core = join(problem, legs, [start, end], tree.total_weight() * shared);
+    Measured { length: core.length - 2.0 * shared, ..core }
+}
+
+/// The path of two legs, of which the second may be the hub alone.
+fn join(problem: &Problem, legs: &Legs<f64>, [a, b]: [u32; 2], loss: f64) -> Measured {
+    let (first, second) = (legs[a], legs[b]);
+    let mut ends = [a, b];
+    if b == legs.hub() && a != b && !problem.is_pinned() {
+        // Edges of length 0 beside the hub save nothing: stop at the near end of the branch.
+        let (child, parent) = (first.branch, problem.tree.parent[first.branch as usize]);
+        ends[1] = if legs[child].length == 0.0 { child } else { parent };
+    }
+    let found = Found { saving: first.saving + second.saving - loss, ends };
+    Measured { found, length: first.length + second.length }
 }
 
 /// The best path no longer than each of the ascending `limits`.
@@ -154,23 +186,10 @@ impl ByBudget<'_> {
             }
             self.problem.carry_on()?;
             if let Some(ends) = front.best_pair(self.limits[index], to_beat + loss) {
-                self.best[index] = self.join(ends, loss);
+                self.best[index] = join(self.problem, &self.legs, ends, loss);
             }
         }
         Ok(front)
-    }
-
-    /// The path of two legs, of which the second may be the hub alone.
-    fn join(&self, [a, b]: [u32; 2], loss: f64) -> Measured {
-        let (first, second) = (self.legs[a], self.legs[b]);
-        let mut ends = [a, b];
-        if b == self.legs.hub() && !self.problem.is_pinned() {
-            // Edges of length 0 beside the hub save nothing: stop at the near end of the branch.
-            let (child, parent) = (first.branch, self.problem.tree.parent[first.branch as usize]);
-            ends[1] = if self.legs[child].length == 0.0 { child } else { parent };
-        }
-        let found = Found { saving: first.saving + second.saving - loss, ends };
-        Measured { found, length: first.length + second.length }
     }
 
     fn lowest_open_saving(&self) -> f64 {

@@ -5,12 +5,12 @@ use std::task::Poll;
 
 use tokio::sync::{mpsc, watch};
 
-use super::Load;
 use super::results::{self, Results};
 use crate::pool::{Intake, Queue};
 use crate::server::job::{Job, Outline, Shift};
 use crate::server::refusal::Reason;
 use crate::server::rpc::Call;
+use crate::server::rpc::Load;
 use crate::server::rpc::request::{Fault, Requests};
 use crate::server::sizing::SMALL_MESSAGE;
 

@@ -12,30 +12,21 @@ use tonic::body::Body;
 use super::patience::Patience;
 use super::request::Requests;
 use super::response::{self, Responder};
-use super::{Call, stream_permit};
+use super::{Call, Load, stream_permit};
 use crate::server::refusal::Refusal;
 use feed::Feed;
-
-/// What one stream has in the worker.
-#[derive(Default)]
-struct Load {
-    /// Shifts that are queued or running.
-    shifts: usize,
-    /// The memory granted to those.
-    working: usize,
-    /// The memory of results that wait for the client.
-    unsent: usize,
-}
 
 pub(in crate::server) fn solve_batch(
     call: Call,
     request: Request<Incoming>,
 ) -> Result<Response<Body>, Status> {
-    let mut requests = Requests::new(&call.worker, request, Patience::Endless)?;
+    let load = watch::Sender::new(Load::default());
+    let mut requests =
+        Requests::new(&call.worker, request, Patience::Endless, Some(load.subscribe()))?;
     let seat = call.seat(stream_permit(&call.worker)?);
     let (response, responder) = response::open(&call.worker, seat);
     tokio::spawn(async move {
-        let work = call.in_time(run(&call, &mut requests, &responder));
+        let work = call.in_time(run(&call, &mut requests, &responder, load));
         let result = responder.while_wanted(work).await;
         if let Err(status) = &result {
             tracing::debug!(code = ?status.code(), why = status.message(), "stream ended early");
@@ -51,9 +42,14 @@ pub(in crate::server) fn solve_batch(
 
 /// Whatever ends the feeding, the jobs that were accepted are still solved and sent. If the sending
 /// fails, they are cancelled.
-async fn run(call: &Call, requests: &mut Requests, responder: &Responder) -> Result<(), Status> {
+async fn run(
+    call: &Call,
+    requests: &mut Requests,
+    responder: &Responder,
+    load: watch::Sender<Load>,
+) -> Result<(), Status> {
     let worker = &call.worker;
-    let (queue, load) = (worker.pool.queue(), watch::Sender::new(Load::default()));
+    let queue = worker.pool.queue();
     // `Load` bounds what is in this channel.
     let (finished, to_send) = mpsc::unbounded_channel();
     let mut sending = std::pin::pin!(results::send_all(to_send, &load, responder));

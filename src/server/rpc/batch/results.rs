@@ -4,11 +4,11 @@ use prost::Message;
 use tokio::sync::{mpsc, watch};
 use tonic::Status;
 
-use super::Load;
 use crate::pool::{Cancelled, Grant};
 use crate::proto::SolveBatchResponse;
 use crate::proto::solve_batch_response::Outcome;
 use crate::server::job::{Reply, Shift, frame_header};
+use crate::server::rpc::Load;
 use crate::server::rpc::response::Responder;
 use crate::server::sizing::PAGE;
 
