@@ -1,8 +1,9 @@
 //! Two minutes of 32 clients, good and bad, against one worker with a budget of 512 MiB.
 //!
 //! It fails unless every job of a well-behaved client is answered once and correctly, the worker's
-//! resident memory stays within the budget plus 128 MiB, and no memory is left reserved. It needs Linux.
-//! The worker takes further settings from the environment, such as `LCORE__SERVER__WORKERS=16`.
+//! resident memory stays within the budget plus 128 MiB, and no memory is left reserved. It needs
+//! Linux. The worker takes further settings from the environment, such as
+//! `LCORE__SERVER__WORKERS=16`.
 
 #[path = "../tests/support/process.rs"]
 mod process;

@@ -1,5 +1,5 @@
-//! A client that costs little: its requests are encoded beforehand, and it decodes no response. What
-//! it measures is nearer to a worker whose callers run on other machines.
+//! A client that costs little: its requests are encoded beforehand, and it decodes no response.
+//! What it measures is nearer to a worker whose callers run on other machines.
 
 use std::convert::Infallible;
 

@@ -1,7 +1,7 @@
 //! Keeps the allocator's own appetite within the worker's memory budget.
 //!
-//! mimalloc uses huge pages, and keeps freed memory for a second. Both make large trees much faster,
-//! but they hold memory for each thread that no grant accounts for.
+//! mimalloc uses huge pages, and keeps freed memory for a second. Both make large trees much
+//! faster, but they hold memory for each thread that no grant accounts for.
 
 use lcore::server::Settings;
 
@@ -12,9 +12,10 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 const KEPT_BY_A_THREAD: usize = 48 << 20;
 const THRIFTY: [(&str, &str); 2] = [("MIMALLOC_PURGE_DELAY", "0"), ("MIMALLOC_ALLOW_THP", "0")];
 
-/// If the budget has too little slack for that, and the user has not chosen, this starts the program
-/// afresh with the allocator set to be thrifty. It reads its options before `main`, so there is no
-/// other safe way. `settings` are resolved. Returns false if that was needed, but failed.
+/// If the budget has too little slack for that, and the user has not chosen, this starts the
+/// program afresh with the allocator set to be thrifty. It reads its options before `main`, so
+/// there is no other safe way. `settings` are resolved. Returns false if that was needed, but
+/// failed.
 pub(super) fn fit_to_budget(settings: &Settings, can_restart: bool) -> bool {
     let threads = settings.server.workers.unwrap_or(1)
         + tokio::runtime::Handle::current().metrics().num_workers();

@@ -20,7 +20,8 @@ use anyhow::Result;
 use clap::{Parser, Subcommand};
 use lcore::server::Settings;
 
-/// Finds the core of a tree: the path, no longer than a limit, that is nearest in total to every vertex
+/// Finds the core of a tree: the path, no longer than a limit, that is nearest in total to every
+/// vertex
 #[derive(Parser)]
 #[command(
     version,

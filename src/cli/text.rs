@@ -8,7 +8,8 @@ use unicode_width::UnicodeWidthStr;
 /// Whether a character could act on a terminal, reorder the text around it, or spoil XML.
 pub(super) fn is_unprintable(letter: char) -> bool {
     letter.is_control()
-        || matches!(letter, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
+        || matches!(letter, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' )
+        || matches!(letter, '\u{fffe}' | '\u{ffff}')
 }
 
 /// The text, with each such character as an escape like `\u{1b}`.

@@ -52,7 +52,8 @@ impl Fleet {
         self.state.borrow().links.iter().any(Link::is_up)
     }
 
-    /// Fails once there has been no link for `patience`, or at once if every server bars this client.
+    /// Fails once there has been no link for `patience`, or at once if every server bars this
+    /// client.
     pub(super) async fn least_busy(&self, patience: Duration) -> Result<Link, String> {
         let mut updates = self.state.clone();
         loop {

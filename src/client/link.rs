@@ -24,7 +24,8 @@ use crate::proto::core_service_client::CoreServiceClient;
 use crate::proto::solve_batch_response::Outcome;
 use crate::proto::{JobError, SolveBatchResponse, SolveCoreRequest, SolveCoreResponse};
 
-/// A worker takes or refuses a stream at once, but a proxy may say nothing until there is a response.
+/// A worker takes or refuses a stream at once, but a proxy may say nothing until there is a
+/// response.
 const TIME_FOR_HEADERS: Duration = Duration::from_millis(500);
 
 const TIME_FOR_HEALTH: Duration = Duration::from_secs(5);

@@ -47,7 +47,8 @@ pub struct Options {
     /// `http://host:port`, `https://host:port` or `host:port`. Every address of a name is used, and
     /// the name is looked up again every few seconds.
     pub servers: Vec<String>,
-    /// The authorities, in PEM, that workers' certificates must come from. By default, the system's.
+    /// The authorities, in PEM, that workers' certificates must come from. By default, the
+    /// system's.
     pub ca_file: Option<PathBuf>,
     /// A certificate chain for mutual TLS, in PEM.
     pub cert_file: Option<PathBuf>,

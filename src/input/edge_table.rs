@@ -78,7 +78,8 @@ fn is_header(cells: &[String], is_label: &dyn Fn(&str) -> bool, format: &Format)
     let mut names =
         chosen.into_iter().flatten().filter(|name| columns::number(name).is_none()).peekable();
     let has_chosen = names.peek().is_some() && names.all(|name| is_named(cells, name));
-    // `node1,node2` and `u,v` are edges if those are labels. A vertex called `source` is too common for that.
+    // `node1,node2` and `u,v` are edges if those are labels. A vertex called `source` is too common
+    // for that.
     let is_edge =
         |ends| cells.len() == 2 && ends != ENDS[0] && cells.iter().any(|cell| is_label(cell));
     has_chosen || known_ends(cells).any(|ends| !is_edge(ends))

@@ -77,8 +77,8 @@ impl Network {
         retain(&mut self.places, keep);
     }
 
-    /// Merges links that are listed twice. Then it takes the shortest paths `from` a vertex, or else
-    /// checks that nothing more need be done. `remedy` is how the user asks for the former.
+    /// Merges links that are listed twice. Then it takes the shortest paths `from` a vertex, or
+    /// else checks that nothing more need be done. `remedy` is how the user asks for the former.
     pub(super) fn into_tree(
         mut self,
         from: Option<&str>,

@@ -7,7 +7,8 @@ use serde_json::{Map, Value};
 use super::columns::{find_length, listed};
 use super::{Format, Network, Notes, numbers, quoted};
 
-/// Chooses the attribute that is the length, by the first edge that has any, and holds the rest to it.
+/// Chooses the attribute that is the length, by the first edge that has any, and holds the rest to
+/// it.
 struct Lengths<'a> {
     format: &'a Format,
     name: Option<String>,

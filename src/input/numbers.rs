@@ -1,7 +1,7 @@
 //! A column of lengths or weights, whose decimal mark may be a point or a comma.
 //!
-//! `1,5` and `1,234.5` show the mark. `1,234` does not, and is trusted only if the rest of the column,
-//! or else the file's delimiter, says that the comma is decimal. The same goes for `1.234`.
+//! `1,5` and `1,234.5` show the mark. `1,234` does not, and is trusted only if the rest of the
+//! column, or else the file's delimiter, says that the comma is decimal. The same goes for `1.234`.
 
 use anyhow::{Result, anyhow, bail, ensure};
 use serde::Deserialize;

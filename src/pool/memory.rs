@@ -7,8 +7,8 @@
 //!   time takes whole, and in which any upload that is allowed at all can finish.
 //! - *Work* holds a job from its queue to its last result. It is taken in one piece, and its holder
 //!   waits for nothing but a thread and its own client.
-//! - *Light* stands in for either of those where little is needed, so that small jobs need not stand
-//!   in line behind large ones. Whoever waits for it waits for the other share too.
+//! - *Light* stands in for either of those where little is needed, so that small jobs need not
+//!   stand in line behind large ones. Whoever waits for it waits for the other share too.
 //! - *Express* is for small unary calls, and is never waited for.
 
 use std::sync::Arc;
@@ -81,9 +81,9 @@ impl Memory {
     /// Waits in line. `bytes` is at most [`Self::largest_job`].
     pub(crate) async fn work(&self, bytes: usize) -> Grant {
         tokio::select! {
-        biased;
-        grant = self.light.take(bytes), if bytes <= self.largest_light() => grant,
-        grant = self.work.take(bytes) => grant,
+            biased;
+            grant = self.light.take(bytes), if bytes <= self.largest_light() => grant,
+            grant = self.work.take(bytes) => grant,
         }
     }
 
@@ -180,8 +180,9 @@ impl Intake<'_> {
         matches!(self.held, Held::Lane(_))
     }
 
-    /// Waits for `more` bytes, which are at most [`Self::room`]. It takes the lane only after `unburdened`:
-    /// others wait for the lane's holder, so that must not be waiting for anything of its own.
+    /// Waits for `more` bytes, which are at most [`Self::room`]. It takes the lane only after
+    /// `unburdened`: others wait for the lane's holder, so that must not be waiting for anything of
+    /// its own.
     pub(crate) async fn grow(&mut self, more: usize, unburdened: impl Future) {
         let Memory { light, intake, lane, lane_line, .. } = self.memory;
         let whole_lane = async {

@@ -81,8 +81,8 @@ impl Shared {
     }
 }
 
-/// One caller's tasks, which start in order. The caller bounds their number. Dropping the queue drops
-/// those that wait, and cancels those that run.
+/// One caller's tasks, which start in order. The caller bounds their number. Dropping the queue
+/// drops those that wait, and cancels those that run.
 pub(crate) struct Queue {
     shared: Arc<Shared>,
     cancelled: Arc<Cancelled>,

@@ -77,20 +77,20 @@ pub(super) async fn serve(
             .initial_connection_window_size(1 << 30);
         let mut connection = pin!(builder.serve_connection(TokioIo::new(&mut io), service));
         let result = tokio::select! {
-                   result = &mut connection => result,
-                   () = is_stuck() => return,
-        () = retirement => {
-                       // This sends GOAWAY: open calls go on, and new ones go elsewhere.
-                       connection.as_mut().graceful_shutdown();
-                       // The last results may still be on their way to a slow reader.
-                       let linger = if usage.was_used() { 3 * LINGER } else { LINGER };
-                       tokio::select! {
-                           result = &mut connection => result,
-                           () = usage.idle_for(linger) => return,
-                           () = is_stuck() => return,
-                       }
-                   }
-               };
+            result = &mut connection => result,
+            () = is_stuck() => return,
+            () = retirement => {
+                // This sends GOAWAY: open calls go on, and new ones go elsewhere.
+                connection.as_mut().graceful_shutdown();
+                // The last results may still be on their way to a slow reader.
+                let linger = if usage.was_used() { 3 * LINGER } else { LINGER };
+                tokio::select! {
+                    result = &mut connection => result,
+                    () = usage.idle_for(linger) => return,
+                    () = is_stuck() => return,
+                }
+            }
+        };
         if let Err(error) = result {
             return tracing::debug!(%error, "connection failed");
         }

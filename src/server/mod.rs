@@ -96,8 +96,8 @@ impl Server {
         self.admin.1
     }
 
-    /// Serves until `stop` is ready, and then drains: health turns negative, accepted jobs are solved
-    /// and sent, and open streams end with UNAVAILABLE. It returns within `timeouts.drain`.
+    /// Serves until `stop` is ready, and then drains: health turns negative, accepted jobs are
+    /// solved and sent, and open streams end with UNAVAILABLE. It returns within `timeouts.drain`.
     pub async fn run(self, stop: impl Future<Output = ()>) {
         let Self { grpc, admin, router, tls, tokens } = self;
         let worker = &router.worker;
@@ -125,9 +125,10 @@ impl Server {
                 _ = timeout(margin, serving.wait()).await;
             }
         };
+        let accepting = listener::serve(grpc.0, tls.clone(), Arc::clone(&router), serving.clone());
         tokio::select! {
             () = drain => tracing::info!("stopped"),
-            never = listener::serve(grpc.0, tls.clone(), Arc::clone(&router), serving.clone()) => match never {},
+            never = accepting => match never {},
             never = admin::serve(admin.0, Arc::clone(worker)) => match never {},
             never = Tls::keep_fresh(tls) => match never {},
             never = Tokens::keep_fresh(tokens) => match never {},

@@ -92,7 +92,8 @@ impl Default for ServerSettings {
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Limits {
-    /// All the memory that clients can make the worker hold. By default it follows the cgroup's limit.
+    /// All the memory that clients can make the worker hold. By default it follows the cgroup's
+    /// limit.
     #[serde(deserialize_with = "whole")]
     pub memory_bytes: Option<usize>,
     /// Vertices in a tree.

@@ -10,7 +10,8 @@ use super::{Settings, StartError};
 const KIB: usize = 1 << 10;
 const MIB: usize = 1 << 20;
 
-/// A message up to this size is small: it is read without asking for memory, and solved with others.
+/// A message up to this size is small: it is read without asking for memory, and solved with
+/// others.
 pub(super) const SMALL_MESSAGE: usize = 32 * KIB;
 /// A unary call up to this size has threads and memory that batches cannot take.
 pub(super) const EXPRESS_MESSAGE: usize = 128 * KIB;

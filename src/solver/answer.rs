@@ -58,8 +58,8 @@ impl Answer {
         self.solution
     }
 
-    /// The core for each budget, ascending. Each step is made when it is asked for, so that millions
-    /// of them can be passed on at the reader's pace.
+    /// The core for each budget, ascending. Each step is made when it is asked for, so that
+    /// millions of them can be passed on at the reader's pace.
     pub fn steps(&self) -> Steps {
         let baseline_cost = self.solution.baseline_cost;
         Steps { curve: Arc::clone(&self.curve), baseline_cost, next: 0, edges: 0 }

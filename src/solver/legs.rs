@@ -56,8 +56,9 @@ impl<'a, L: Length> Legs<'a, L> {
         Leg { saving: 0.0, length: L::default(), branch: NO_BRANCH }
     }
 
-    /// Finds the leg from `hub` to each other vertex of `part`, which is connected and lists parents
-    /// first. `visit` gets each far end after those nearer the hub, with what its last edge saves.
+    /// Finds the leg from `hub` to each other vertex of `part`, which is connected and lists
+    /// parents first. `visit` gets each far end after those nearer the hub, with what its last edge
+    /// saves.
     #[inline]
     pub(super) fn fill(
         &mut self,

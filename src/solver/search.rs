@@ -1,8 +1,9 @@
 //! Covers the paths that miss the median, by centroid decomposition over the tops that matter.
 //!
-//! A *part* is an open top with what lies below it, less the hubs tried so far. Each path with an open
-//! top lies within a part until one of its vertices is the hub. A hub leaves no part of more than half
-//! the size, so a vertex is in at most log n parts, and in no more than there are open tops.
+//! A *part* is an open top with what lies below it, less the hubs tried so far. Each path with an
+//! open top lies within a part until one of its vertices is the hub. A hub leaves no part of more
+//! than half the size, so a vertex is in at most log n parts, and in no more than there are open
+//! tops.
 
 use std::ops::Range;
 
@@ -63,8 +64,9 @@ pub(super) fn cover(
     Ok(())
 }
 
-/// The nearest open top at or above the part's centroid, or `None` if the part has no open top left.
-/// What lies between the two is dropped, so the pieces are as small as the centroid's would be.
+/// The nearest open top at or above the part's centroid, or `None` if the part has no open top
+/// left. What lies between the two is dropped, so the pieces are as small as the centroid's would
+/// be.
 fn choose_hub(tree: &Tree, curve: &impl Curve, part: &[u32], sizes: &mut [u32]) -> Option<usize> {
     let positions = || part.iter().map(|&at| at as usize);
     positions().find(|&at| curve.is_open(at))?;

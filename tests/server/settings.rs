@@ -7,7 +7,8 @@ use crate::harness::Worker;
 #[test]
 fn variables_override_the_file_which_overrides_the_defaults() {
     let file = tempfile::NamedTempFile::new().unwrap();
-    std::fs::write(&file, "\u{feff}[limits]\r\nmax_vertices = 7\r\nmax_budgets = 8\r\n[timeouts]\r\nqueue_seconds = 0.25").unwrap();
+    let toml = "[limits]\nmax_vertices = 7\nmax_budgets = 8\n[timeouts]\nqueue_seconds = 0.25";
+    std::fs::write(&file, format!("\u{feff}{toml}").replace('\n', "\r\n")).unwrap();
     let variables = [("LCORE__LIMITS__MAX_BUDGETS", "9"), ("LCORE_PORT", "tcp://127.0.0.1:1")];
     let Settings { limits, timeouts, .. } = Settings::load(
         Some(file.path()),

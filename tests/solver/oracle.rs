@@ -68,8 +68,8 @@ impl<'a> Oracle<'a> {
         }
     }
 
-    /// Solves for each of `limits`, with the default steps and with `limits` for budgets, and checks
-    /// all that the API promises of each answer.
+    /// Solves for each of `limits`, with the default steps and with `limits` for budgets, and
+    /// checks all that the API promises of each answer.
     pub(crate) fn check(&self, limits: &[Option<f64>], rule: LengthRule, through: Option<u32>) {
         let mut paths = Vec::new();
         self.all_paths(through, |length, cost| paths.push((length, cost)));

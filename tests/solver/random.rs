@@ -43,8 +43,8 @@ fn check_all_kinds(shape: &proto::Tree, rng: &mut Rng) {
     }
 }
 
-/// Every rooted tree of `n` vertices once, as the depth of each vertex in preorder, by the successor
-/// rule of Beyer and Hedetniemi.
+/// Every rooted tree of `n` vertices once, as the depth of each vertex in preorder, by the
+/// successor rule of Beyer and Hedetniemi.
 fn rooted_trees(n: usize) -> impl Iterator<Item = Vec<usize>> {
     std::iter::successors(Some((0..n).collect::<Vec<_>>()), |depths| {
         let last = depths.iter().rposition(|&depth| depth > 1)?;

@@ -104,7 +104,8 @@ fn fan(n: usize, stem: usize) -> Outline {
 }
 
 impl Shape {
-    /// A tree of `n` vertices with unit lengths. Its labels, edge order and directions are shuffled.
+    /// A tree of `n` vertices with unit lengths. Its labels, edge order and directions are
+    /// shuffled.
     pub(crate) fn unit(&self, n: usize, rng: &mut Rng) -> proto::Tree {
         let (parents, weights) = (self.outline)(n, rng);
         let mut label: Vec<u32> = (0..n as u32).collect();

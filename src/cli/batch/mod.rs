@@ -1,4 +1,5 @@
-//! `lcore batch`. One thread reads jobs, a task for each waits for its answer, and one thread writes.
+//! `lcore batch`. One thread reads jobs, a task for each waits for its answer, and one thread
+//! writes.
 
 mod feed;
 mod line;
@@ -43,7 +44,8 @@ pub(super) struct Arguments {
     /// Take only share I, from 0, of N; a job's share follows from its id
     #[arg(long, value_name = "I/N", default_value = "0/1")]
     shard: Shard,
-    /// How many vertices to have under way at once; more keeps more workers busy, and takes more memory
+    /// How many vertices to have under way at once; more keeps more workers busy, and takes more
+    /// memory
     #[arg(long, value_name = "VERTICES", default_value_t = 1_000_000, value_parser = clap::value_parser!(u32).range(2..))]
     window: u32,
     #[command(flatten)]

@@ -1,4 +1,5 @@
-//! The file of results. It only ever grows by whole lines, so that a kill can tear the last at worst.
+//! The file of results. It only ever grows by whole lines, so that a kill can tear the last at
+//! worst.
 
 use std::fs::{File, TryLockError};
 use std::io::{self, BufWriter, Write};

@@ -13,8 +13,8 @@ use super::line::{self, Stored};
 /// The ids of the jobs that are solved already.
 pub(super) type Done = HashSet<Box<str>>;
 
-/// Keeps the lines of solved jobs, and drops failures and a torn last line, whose jobs are then done
-/// again. Returns the file to append to. A file that is no output of a batch is left as it is.
+/// Keeps the lines of solved jobs, and drops failures and a torn last line, whose jobs are then
+/// done again. Returns the file to append to. A file that is no output of a batch is left as it is.
 pub(super) fn resume(file: File, path: &Path) -> Result<(File, Done)> {
     let (mut done, mut has_failures) = (Done::new(), false);
     let whole_bytes = for_each_result(&file, |_, stored| {

@@ -124,8 +124,8 @@ impl Layout {
     }
 }
 
-/// The branches to draw, each after its trunk and in the order that they leave it; the branch of each
-/// vertex; and whether any are left out.
+/// The branches to draw, each after its trunk and in the order that they leave it; the branch of
+/// each vertex; and whether any are left out.
 fn choose_branches(
     hung: &Hung,
     core_size: usize,

@@ -50,8 +50,8 @@ impl Dialect {
         Self { delimiter, rows, header, width, agreeing }
     }
 
-    /// The best dialect has a header; or else the plain form of rows; or else no other delimiter left
-    /// in its cells; or else the most rows that agree.
+    /// The best dialect has a header; or else the plain form of rows; or else no other delimiter
+    /// left in its cells; or else the most rows that agree.
     fn merit(&self, kind: &Kind) -> (bool, bool, bool, usize) {
         let data = || self.rows.iter().filter(|row| !row.is_comment);
         let usual = || data().filter(|row| row.cells.len() == self.width);
@@ -70,8 +70,8 @@ impl Dialect {
         (self.header.is_some(), is_plain, is_clean, weight * self.agreeing)
     }
 
-    /// The header or, failing that, the first row that is no title. A title has another width than the
-    /// data, and one cell or a word for its first.
+    /// The header or, failing that, the first row that is no title. A title has another width than
+    /// the data, and one cell or a word for its first.
     pub(super) fn top(&self) -> Option<usize> {
         let is_title = |cells: &[String]| {
             cells.len() != self.width

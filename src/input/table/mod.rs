@@ -34,7 +34,8 @@ pub(super) struct Row {
 pub(super) struct Table {
     text: String,
     pub delimiter: u8,
-    /// The header or, if there is none, the first row of data. The other rows are held to its width.
+    /// The header or, if there is none, the first row of data. The other rows are held to its
+    /// width.
     pub top: Row,
     pub has_header: bool,
     /// The first few rows below that.
@@ -87,7 +88,8 @@ impl Table {
         self.text.bytes().filter(|&byte| byte == b'\n').count().min(self.text.len() / 4) + 1
     }
 
-    /// Hands `visit` the `wanted` cells of each row of data, with its line. All but the last are labels.
+    /// Hands `visit` the `wanted` cells of each row of data, with its line. All but the last are
+    /// labels.
     pub(super) fn for_each_row<const N: usize>(
         &mut self,
         wanted: [usize; N],
@@ -141,8 +143,8 @@ impl Table {
         Ok(())
     }
 
-    /// Whether the header ends in columns with no name that hold the rest of a row of `count` cells.
-    /// Digits on both sides of the comma before them may be one number instead.
+    /// Whether the header ends in columns with no name that hold the rest of a row of `count`
+    /// cells. Digits on both sides of the comma before them may be one number instead.
     fn is_under_unnamed_columns(&self, record: &Record, count: usize) -> bool {
         let is_digits = |cell: &str| cell.bytes().all(|byte| byte.is_ascii_digit());
         let may_be_one_number = self.delimiter == b','

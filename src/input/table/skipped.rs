@@ -1,5 +1,5 @@
-//! Lines that were skipped as a title or a comment, but may be rows. Only when the labels are known can
-//! that be told: a skipped row would name one.
+//! Lines that were skipped as a title or a comment, but may be rows. Only when the labels are known
+//! can that be told: a skipped row would name one.
 
 use anyhow::{Result, bail};
 
@@ -43,7 +43,8 @@ impl Table {
             || self.comments.iter().filter(|comment| comment.labels.iter().any(names_a_vertex));
         if let Some(comment) = rows().find(|comment| !comment.is_set_off) {
             bail!(
-                "line {}: may be a comment, or a row whose label starts with #; put a space after the #, or the label in quotes",
+                "line {}: may be a comment, or a row whose label starts with #; put a space \
+                 after the #, or the label in quotes",
                 comment.line
             );
         }

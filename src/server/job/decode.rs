@@ -39,8 +39,8 @@ pub(super) fn join(
     Ok((tree, query))
 }
 
-/// As `tree.merge(encoded)`, which takes nearly as long as solving does. Well-formed packed columns have
-/// a faster way, and all else is left to prost.
+/// As `tree.merge(encoded)`, which takes nearly as long as solving does. Well-formed packed columns
+/// have a faster way, and all else is left to prost.
 fn merge_tree(tree: &mut proto::Tree, mut encoded: &[u8]) -> Result<(), Refusal> {
     while !encoded.is_empty() {
         let from_here = encoded;

@@ -1,5 +1,5 @@
-//! Sizes up an encoded request without decoding it, so that limits are checked and memory is granted
-//! first. The field numbers are those of `core.proto`, where both requests share them.
+//! Sizes up an encoded request without decoding it, so that limits are checked and memory is
+//! granted first. The field numbers are those of `core.proto`, where both requests share them.
 
 use prost::encoding::{DecodeContext, WireType, decode_key, decode_varint, skip_field};
 

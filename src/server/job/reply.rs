@@ -16,8 +16,8 @@ const VERTEX_BYTES: usize = 5;
 /// The responses still to come, without their `job_id`. Each is about a [`PAGE`] at most, unless a
 /// single step is larger.
 ///
-/// Their fields are numbered as in `SolveCoreResponse`, and protobuf merges messages that follow one
-/// another. So these pages, back to back, are also the reply to `SolveCore`.
+/// Their fields are numbered as in `SolveCoreResponse`, and protobuf merges messages that follow
+/// one another. So these pages, back to back, are also the reply to `SolveCore`.
 #[derive(Clone)]
 pub(in crate::server) struct Reply {
     steps: Steps,

@@ -24,7 +24,8 @@ impl Patience {
         }
     }
 
-    /// The result of the one task in `queue`. Once the task has started, it takes what time it needs.
+    /// The result of the one task in `queue`. Once the task has started, it takes what time it
+    /// needs.
     pub(super) async fn for_task<T>(
         self,
         queue: &Queue,

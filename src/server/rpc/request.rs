@@ -86,8 +86,8 @@ impl Requests {
         })
     }
 
-    /// The next message's header, or `None` at the end. Between jobs a client may be quiet for as long
-    /// as it likes, but not `mid_job`.
+    /// The next message's header, or `None` at the end. Between jobs a client may be quiet for as
+    /// long as it likes, but not `mid_job`.
     pub(super) async fn header(&mut self, mid_job: bool) -> Result<Option<Header>, Fault> {
         self.delay_caused = self.delay_caused.filter(|_| mid_job);
         if self.unread.is_empty() && !self.fill(mid_job).await? {
@@ -204,8 +204,8 @@ impl Requests {
         Ok(true)
     }
 
-    /// A client may pause for the stall timeout at a time; but for that long in all, while it is in the
-    /// way of other uploads.
+    /// A client may pause for the stall timeout at a time; but for that long in all, while it is in
+    /// the way of other uploads.
     async fn frame_in_time(&mut self) -> Result<Option<hyper::Result<Frame<Bytes>>>, Refusal> {
         let (worker, start) = (&self.worker, Instant::now());
         let frame = timeout(worker.timeouts.stall, self.body.frame()).await;

@@ -85,7 +85,8 @@ impl Responder {
         }
     }
 
-    /// Sets the status, which follows the bytes sent so far. The future ends when the transport has it.
+    /// Sets the status, which follows the bytes sent so far. The future ends when the transport has
+    /// it.
     pub(super) fn finish(self, result: Result<(), Status>) -> impl Future<Output = ()> {
         let (receipt, taken) = oneshot::channel();
         _ = self.status.send((result.err().unwrap_or_else(|| Status::ok("")), receipt));

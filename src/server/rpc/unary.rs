@@ -53,7 +53,8 @@ struct Unary<'a> {
     call: &'a Call,
     patience: Patience,
     seat: Option<Seat>,
-    /// Whether the seat is a stream's, with room for a window of request and several pages of reply.
+    /// Whether the seat is a stream's, with room for a window of request and several pages of
+    /// reply.
     is_large: bool,
 }
 
@@ -117,7 +118,8 @@ impl Unary<'_> {
         Ok((job, grant))
     }
 
-    /// There is no waiting for one: a call that waits has its buffers full, and that is what it is for.
+    /// There is no waiting for one: a call that waits has its buffers full, and that is what it is
+    /// for.
     fn take_large_seat(&mut self) -> Result<(), Refusal> {
         let worker = &self.call.worker;
         if !self.is_large {

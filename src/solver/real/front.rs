@@ -46,8 +46,8 @@ impl Leaders {
         if one >= other { one } else { other }
     }
 
-    /// The ends of that path. `shorter` leads among some of the legs that `self` does, so the hub alone
-    /// is first only if it is both.
+    /// The ends of that path. `shorter` leads among some of the legs that `self` does, so the hub
+    /// alone is first only if it is both.
     fn ends_with(&self, shorter: &Self) -> [u32; 2] {
         let clash = usize::from(self.branch == shorter.branch);
         if self.savings[0] + shorter.savings[clash] == self.saving_with(shorter) {

@@ -66,8 +66,8 @@ fn equal_steps(limit: f64) -> Vec<f64> {
 }
 
 /// The core with no limit on its length. As with the longest path of a tree, the best leg from any
-/// vertex ends where such a core ends. Every path from there is priced by the hub's legs: measured from
-/// so far out, small savings would be lost in rounding.
+/// vertex ends where such a core ends. Every path from there is priced by the hub's legs: measured
+/// from so far out, small savings would be lost in rounding.
 fn unlimited(problem: &Problem, legs: &mut Legs<f64>) -> Measured {
     let (tree, hub) = (problem.tree, problem.hub as u32);
     // Here and below, a tie goes to the nearer end, so that no end edge is idle.

@@ -1,8 +1,8 @@
 //! Which tops, besides the median, can matter with real lengths.
 //!
 //! A leg cannot simply be traded for the way up, since the next edge up may not fit the budget. So
-//! a top is ruled out by bounds instead. Measured from its top, a path within a budget saves no more
-//! than any of these:
+//! a top is ruled out by bounds instead. Measured from its top, a path within a budget saves no
+//! more than any of these:
 //!
 //! 1. the top's two best legs, of any length;
 //! 2. the budget × the weight below the top;
@@ -27,8 +27,8 @@ pub(super) struct Open {
     pub horizon: f64,
 }
 
-/// `legs` are the median's. For each of the `limits`, `best` is the best path through the median and
-/// `one_leg` the saving of its best single leg.
+/// `legs` are the median's. For each of the `limits`, `best` is the best path through the median
+/// and `one_leg` the saving of its best single leg.
 pub(super) fn open(
     tree: &Tree,
     legs: &Legs<f64>,

@@ -1,8 +1,8 @@
 //! The few legs of a hub that can be half of a best path, grouped into chains.
 //!
-//! For each number of edges, the *leaders* are the best leg and the best of another branch: whatever
-//! the other half of a path is, one of the two can join it. A *chain* is a stretch of one leg. The
-//! weight beyond an edge only shrinks along a leg, so savings along a chain are concave.
+//! For each number of edges, the *leaders* are the best leg and the best of another branch:
+//! whatever the other half of a path is, one of the two can join it. A *chain* is a stretch of one
+//! leg. The weight beyond an edge only shrinks along a leg, so savings along a chain are concave.
 
 use std::ops::Range;
 

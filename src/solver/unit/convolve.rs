@@ -77,8 +77,8 @@ impl Pairs<'_> {
         }
     }
 
-    /// Pairs a chain with any `partners`, sorted by length. The chain is concave, so the best partner
-    /// never gets shorter as the path gets longer: the best for one length halves the work.
+    /// Pairs a chain with any `partners`, sorted by length. The chain is concave, so the best
+    /// partner never gets shorter as the path gets longer: the best for one length halves the work.
     fn divide(&mut self, chain: &[u32], partners: &[u32]) {
         let fewest = self.edges(chain[0]);
         let mut pending: Vec<(Range<usize>, &[u32])> = vec![(0..self.best.len(), partners)];

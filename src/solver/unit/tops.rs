@@ -11,8 +11,8 @@ use crate::solver::{Found, Problem};
 /// The tops of the paths, of up to `limit` edges, that could beat `best`: the curve of the paths
 /// through the median, whose `legs` these are.
 pub(super) fn open(problem: &Problem, legs: &Legs<u32>, best: &[Found], limit: usize) -> Vec<u32> {
-    // A trade may leave a path shorter. Under the exact rule, that still shows it to be no better if
-    // the curve never falls.
+    // A trade may leave a path shorter. Under the exact rule, that still shows it to be no better
+    // if the curve never falls.
     let never_falls = || best.len() > limit && best.is_sorted_by_key(|found| found.saving);
     let shorter_leg = (limit / 2) as f64;
     if !problem.query.is_exact() || never_falls() {
