@@ -67,7 +67,7 @@ pub(super) async fn serve(
                 (
                     permit,
                     Some(Refusal::past(
-                        "this is one more connection",
+                        "too many connections are open",
                         "limits.max_connections",
                         limit,
                     )),

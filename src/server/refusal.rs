@@ -69,9 +69,9 @@ pub(super) struct Refusal {
 }
 
 impl Refusal {
-    /// `what` is past the `setting`, whose value is `limit`.
+    /// Says `what` is past a limit, and names the `setting` with its value.
     pub(super) fn past(what: impl Display, setting: &str, limit: impl Display) -> Self {
-        Reason::LimitExceeded.because(format_args!("{what}, which is past {setting} = {limit}"))
+        Reason::LimitExceeded.because(format_args!("{what} ({setting} = {limit})"))
     }
 
     pub(super) fn malformed(error: impl Display) -> Self {

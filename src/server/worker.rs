@@ -68,7 +68,7 @@ impl Worker {
 
     /// `what` needs `bytes`, and this worker never has more than `most` for it.
     pub(super) fn too_large(&self, what: &str, bytes: usize, most: usize) -> Refusal {
-        let what = format!("{what} needs {bytes} bytes and can have {most}");
+        let what = format!("{what} needs {bytes} bytes, but can have at most {most}");
         Refusal::past(what, "limits.memory_bytes", self.sizing.memory)
     }
 

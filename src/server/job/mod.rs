@@ -68,7 +68,11 @@ impl Job {
         ];
         if let Some((what, count, setting, limit)) = counts.into_iter().find(|row| row.1 > row.3) {
             let so_far = if more { " so far" } else { "" };
-            Some(Refusal::past(format_args!("the job has {count} {what}{so_far}"), setting, limit))
+            Some(Refusal::past(
+                format_args!("the job has {count} {what}{so_far}, too many"),
+                setting,
+                limit,
+            ))
         } else if self.need() > memory.largest_job() {
             Some(worker.too_large("solving this tree", self.need(), memory.largest_job()))
         } else if more && self.bytes > memory.largest_upload() {

@@ -49,7 +49,7 @@ struct Load {
 /// Leave to hold a stream's buffers.
 pub(super) fn stream_permit(worker: &Worker) -> Result<OwnedSemaphorePermit, Refusal> {
     Arc::clone(&worker.streams).try_acquire_owned().map_err(|_| {
-        Refusal::past("this is one more stream", "limits.max_streams", worker.sizing.streams)
+        Refusal::past("too many streams are open", "limits.max_streams", worker.sizing.streams)
     })
 }
 

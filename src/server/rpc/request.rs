@@ -132,7 +132,7 @@ impl Requests {
     ) -> Result<(), Refusal> {
         let limit = self.worker.limits.max_message_bytes;
         if size > limit {
-            let what = format!("send the tree in parts: a message has at least {size} bytes");
+            let what = format!("a message of {size} bytes or more is too large; send it in parts");
             return Err(Refusal::past(what, "limits.max_message_bytes", limit));
         }
         if size <= SMALL_MESSAGE && !mid_job {
@@ -212,11 +212,9 @@ impl Requests {
         if let Some(delay) = self.delay_caused.as_mut().filter(|_| worker.memory.is_lane_wanted()) {
             *delay += start.elapsed();
             if *delay > worker.timeouts.stall {
-                return Err(
-                    worker.stalled("the client's slow upload has kept others waiting for a time")
-                );
+                return Err(worker.stalled("the client's slow upload has kept others waiting"));
             }
         }
-        frame.map_err(|_| worker.stalled("the client has paused in the middle of a job for a time"))
+        frame.map_err(|_| worker.stalled("the client has paused too long in the middle of a job"))
     }
 }

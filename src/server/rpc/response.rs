@@ -66,7 +66,7 @@ impl Responder {
         let sent = self.chunks.send_timeout(chunk, self.worker.timeouts.stall).await;
         sent.map_err(|error| match error {
             SendTimeoutError::Timeout(_) => {
-                let what = "read while you send: the client has left its results unread for a time";
+                let what = "results lay unread for too long; read while you send";
                 self.worker.stalled(what).into()
             }
             SendTimeoutError::Closed(_) => Status::cancelled("the client has gone"),

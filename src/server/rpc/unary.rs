@@ -139,8 +139,7 @@ fn start(mut reply: Reply, limit: usize) -> Result<(Vec<u8>, Reply), Refusal> {
     let page = reply.next().unwrap_or_default();
     let page_size = page.encoded_len();
     let Some(rest) = limit.checked_sub(page_size).and_then(|room| reply.size_within(room)) else {
-        let what =
-            "use SolveBatch, which answers in parts, or ask for fewer steps: the reply has a size";
+        let what = "the reply is too large; use SolveBatch, or ask for fewer steps";
         return Err(Refusal::past(what, "limits.max_message_bytes", limit));
     };
     let mut first = Vec::with_capacity(5 + page_size);
