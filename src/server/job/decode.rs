@@ -73,46 +73,52 @@ fn extend_doubles(column: &mut Vec<f64>, packed: &[u8]) -> bool {
     true
 }
 
-/// Returns false, and adds nothing, if a varint is cut short or has more than five bytes.
+/// Returns false, and adds nothing, if a varint is cut short or has more than four bytes.
 ///
-/// It first finds where the varints of a block end. Then none waits for the one before it, and no
-/// branch depends on its size.
+/// One pass copies out the four bytes at which each varint starts, and another turns those into
+/// numbers. So none waits for the one before it, and the second pass is vectorised.
 fn extend_varints(column: &mut Vec<u32>, packed: &[u8]) -> bool {
+    let size = column.len();
+    let mut is_valid = extend_varint_starts(column, packed);
+    for word in &mut column[size..] {
+        let ends = !*word & 0x8080_8080;
+        // This keeps the bits below the first high bit that is clear.
+        let bytes = *word & ends.wrapping_sub(1);
+        let seven_bits = |byte: u32| (bytes >> byte) & (0x7f << (7 * byte));
+        *word = seven_bits(0) | seven_bits(1) | seven_bits(2) | seven_bits(3);
+        is_valid &= ends != 0;
+    }
+    if !is_valid {
+        column.truncate(size);
+    }
+    is_valid
+}
+
+/// Returns false if the varints do not end where `packed` does.
+fn extend_varint_starts(column: &mut Vec<u32>, mut packed: &[u8]) -> bool {
     const BLOCK: usize = 64;
-    const HIGH_BITS: u64 = 0x8080_8080_8080_8080;
-    let (size, mut rest, mut values) = (column.len(), packed, [0; BLOCK]);
-    while !rest.is_empty() {
-        // The padding ends no varint, and lets every read be of eight bytes.
-        let mut padded = [0x80; BLOCK + 8];
-        let block = rest.first_chunk().unwrap_or_else(|| {
-            padded[..rest.len()].copy_from_slice(rest);
+    while !packed.is_empty() {
+        // The padding ends no varint, and lets every read be of four bytes.
+        let mut padded = [0x80; BLOCK + 4];
+        let block = packed.first_chunk().unwrap_or_else(|| {
+            padded[..packed.len()].copy_from_slice(packed);
             &padded
         });
-        let word =
-            |at: usize| u64::from_le_bytes(*block[at..].first_chunk().expect("it is padded"));
-        // The product gathers the high bits of eight bytes into one byte.
-        let ends_at =
-            |at| ((!word(at) & HIGH_BITS).wrapping_mul(0x0002_0408_1020_4081) >> 56) << at;
-        let mut ends = (0..BLOCK).step_by(8).map(ends_at).fold(0, |all, some| all | some);
-
-        let (mut start, mut count, mut is_too_long) = (0, 0, ends == 0);
-        while ends != 0 {
-            let end = ends.trailing_zeros() as usize + 1;
-            let bytes = word(start % BLOCK);
-            // This keeps the bits below the first high bit that is clear.
-            let bytes = bytes & (!bytes & HIGH_BITS).wrapping_sub(1);
-            let seven_bits = |byte: u32| (bytes >> byte) as u32 & (0x7f << (7 * byte));
-            values[count % BLOCK] =
-                seven_bits(0) | seven_bits(1) | seven_bits(2) | seven_bits(3) | seven_bits(4);
-            is_too_long |= end - start > 5;
-            (start, count, ends) = (end, count + 1, ends & (ends - 1));
-        }
-        column.extend_from_slice(&values[..count]);
-        if is_too_long {
-            column.truncate(size);
+        // A bit for each byte that ends a varint. The product gathers the high bits of eight bytes.
+        let mut ends = block.as_chunks().0.iter().rev().fold(0, |ends, &bytes| {
+            let high_bits = !u64::from_le_bytes(bytes) & 0x8080_8080_8080_8080;
+            (ends << 8) | (high_bits.wrapping_mul(0x0002_0408_1020_4081) >> 56)
+        });
+        if ends == 0 {
             return false;
         }
-        rest = &rest[start..];
+        let mut start = 0;
+        column.extend((0..ends.count_ones()).map(|_| {
+            let bytes = *block[start % BLOCK..].first_chunk().expect("it is padded");
+            (start, ends) = (ends.trailing_zeros() as usize + 1, ends & (ends - 1));
+            u32::from_le_bytes(bytes)
+        }));
+        packed = &packed[start..];
     }
     true
 }
@@ -145,8 +151,10 @@ mod tests {
     fn the_fast_way_agrees_with_prost_even_on_damaged_bytes() {
         let mut rng = fastrand::Rng::with_seed(6);
         for round in 0..20_000 {
-            let mut numbers = |most| {
-                (0..rng.usize(1..most)).map(|_| rng.u32(..) >> rng.u8(..32)).collect::<Vec<_>>()
+            // One number of five bytes sends its whole column to prost.
+            let shifts = if round % 5 == 0 { 0..32 } else { 4..32 };
+            let mut numbers = |most| -> Vec<_> {
+                (0..rng.usize(1..most)).map(|_| rng.u32(..) >> rng.u8(shifts.clone())).collect()
             };
             let (sources, targets) = (numbers(150), numbers(5));
             let mut bytes =
