@@ -211,6 +211,20 @@ impl Intake<'_> {
         self.bytes = total;
     }
 
+    /// Gives up all that it holds, if that is light.
+    pub(crate) fn hand_over_light(&mut self) -> Option<Grant> {
+        match std::mem::replace(&mut self.held, Held::Nothing) {
+            Held::Light(grant) => {
+                self.bytes = 0;
+                Some(grant)
+            }
+            held => {
+                self.held = held;
+                None
+            }
+        }
+    }
+
     pub(crate) fn shrink_to(&mut self, bytes: usize) {
         self.bytes = self.bytes.min(bytes);
         match &mut self.held {

@@ -51,6 +51,28 @@ async fn an_upload_is_refused_as_soon_as_it_passes_a_limit() {
 }
 
 #[tokio::test]
+async fn an_open_stream_holds_no_memory_once_its_jobs_are_answered() {
+    let worker = Worker::start(&[("LIMITS__MAX_VERTICES", "50000")]);
+    let (outbox, mut responses) = open(&mut worker.stub().await).await;
+    // Small and larger jobs that share shifts, uploads, and last a refused one's further parts.
+    let sizes = [10, 12_000, 12_000, 3000, 45_000].repeat(10).into_iter().chain([300_000]);
+    let jobs = sizes.clone().map(|n| parts(&n.to_string(), &unary(line(n), skip_steps()), 20_000));
+    let send = async {
+        for part in jobs.flatten() {
+            outbox.send(part).await.unwrap();
+        }
+    };
+    let read = async {
+        for _ in sizes {
+            while responses.message().await.unwrap().unwrap().outcome.is_none() {}
+        }
+    };
+    tokio::join!(send, read);
+    worker.until_idle().await;
+    assert_eq!(worker.metric(rpc::SOLVED), 50.0);
+}
+
+#[tokio::test]
 async fn the_message_limit_holds_after_decompression_and_for_replies() {
     let worker = Worker::start(&[("LIMITS__MAX_MESSAGE_BYTES", "100000")]);
     let mut plain = worker.stub().await;

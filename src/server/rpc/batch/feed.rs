@@ -6,7 +6,7 @@ use std::task::Poll;
 use tokio::sync::{mpsc, watch};
 
 use super::results::{self, Results};
-use crate::pool::{Intake, Queue};
+use crate::pool::{Grant, Intake, Queue};
 use crate::server::job::{Job, Outline, Shift};
 use crate::server::refusal::Reason;
 use crate::server::rpc::Call;
@@ -14,9 +14,10 @@ use crate::server::rpc::Load;
 use crate::server::rpc::request::{Fault, Requests};
 use crate::server::sizing::SMALL_MESSAGE;
 
-/// Small jobs that have already arrived go to a thread together, as waking one costs more than
-/// solving a small tree. A shift closes at this many jobs, or at a small message's worth of bytes.
+/// Jobs that have already arrived go to a thread together, as waking one costs more than solving a
+/// small tree. A shift closes at this many jobs or bytes.
 const SHIFT_JOBS: usize = 64;
+const SHIFT_BYTES: usize = 256 << 10;
 
 /// The most memory that unread results may hold before the stream takes no more jobs.
 const MOST_UNSENT: usize = 32 << 20;
@@ -28,14 +29,33 @@ enum Upload {
     Dropping(String),
 }
 
+/// The next shift.
+#[derive(Default)]
+struct Ready {
+    jobs: Vec<Job>,
+    bytes: usize,
+    need: usize,
+    /// What covers its larger messages, until it has memory of its own.
+    grants: Vec<Grant>,
+}
+
+impl Ready {
+    /// The bytes that no grant covers count among the stream's buffers, so they must stay few.
+    fn is_full(&self) -> bool {
+        let covered: usize = self.grants.iter().map(Grant::bytes).sum();
+        self.jobs.len() >= SHIFT_JOBS
+            || covered >= SHIFT_BYTES
+            || self.bytes >= covered + SMALL_MESSAGE
+    }
+}
+
 pub(super) struct Feed<'a> {
     call: &'a Call,
     queue: &'a Queue,
     load: &'a watch::Sender<Load>,
     finished: mpsc::UnboundedSender<Results>,
     upload: Upload,
-    /// The next shift's jobs, with their bytes and their need.
-    ready: (Vec<Job>, usize, usize),
+    ready: Ready,
 }
 
 impl<'a> Feed<'a> {
@@ -45,7 +65,7 @@ impl<'a> Feed<'a> {
         load: &'a watch::Sender<Load>,
         finished: mpsc::UnboundedSender<Results>,
     ) -> Self {
-        Self { call, queue, load, finished, upload: Upload::None, ready: Default::default() }
+        Self { call, queue, load, finished, upload: Upload::None, ready: Ready::default() }
     }
 
     pub(super) async fn run(mut self, requests: &mut Requests) -> Result<(), Fault> {
@@ -56,14 +76,14 @@ impl<'a> Feed<'a> {
                 Ok(None) => break Ok(()),
                 Err(fault) => break Err(fault),
             }
-            // The intake covers a large message until its job has memory of its own.
-            if intake.bytes() > 0 {
+            let gathered = if let Upload::Gathering(job) = &self.upload { job.bytes() } else { 0 };
+            if gathered == 0 {
+                self.ready.grants.extend(intake.hand_over_light());
+            }
+            // What the intake still covers cannot wait in the shift.
+            if intake.bytes() > 0 || self.ready.is_full() {
                 self.submit().await;
-                intake.shrink_to(if let Upload::Gathering(job) = &self.upload {
-                    job.bytes()
-                } else {
-                    0
-                });
+                intake.shrink_to(gathered);
             }
         };
         match std::mem::replace(&mut self.upload, Upload::None) {
@@ -125,21 +145,17 @@ impl<'a> Feed<'a> {
     }
 
     async fn push(&mut self, job: Job) {
-        if self.ready.2 + job.need() > self.call.worker.memory.largest_light() {
+        if self.ready.need + job.need() > self.call.worker.memory.largest_light() {
             self.submit().await;
         }
-        let (jobs, bytes, need) = &mut self.ready;
-        *bytes += job.bytes() + job.id.len();
-        *need += job.need();
-        jobs.push(job);
-        if jobs.len() >= SHIFT_JOBS || *bytes >= SMALL_MESSAGE {
-            self.submit().await;
-        }
+        self.ready.bytes += job.bytes() + job.id.len();
+        self.ready.need += job.need();
+        self.ready.jobs.push(job);
     }
 
     /// Queues the jobs that are ready, once the stream's share and the worker's memory have room.
     async fn submit(&mut self) {
-        let (jobs, _, need) = std::mem::take(&mut self.ready);
+        let Ready { jobs, need, grants: _covering, .. } = std::mem::take(&mut self.ready);
         if jobs.is_empty() {
             return;
         }
