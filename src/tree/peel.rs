@@ -4,7 +4,14 @@
 //! the last neighbour: its parent. A leaf that has gathered more than half of the weight is never
 //! peeled, so it ends up as the root.
 
+use std::hint::black_box;
+
 use super::{Columns, Tree};
+
+/// Up to this size the nodes stay in a core's own cache, and fetching them ahead only costs time.
+const CACHE_BYTES: usize = 1 << 20;
+/// How many leaves are fetched at once.
+const FETCH_AHEAD: usize = 256;
 
 /// All that peeling needs of a vertex, side by side so that a visit is one cache miss.
 #[derive(Clone, Copy)]
@@ -72,7 +79,12 @@ fn peel_nodes<const LENGTHS: usize>(
     let mut length = Vec::with_capacity(count * LENGTHS);
     let mut root = None;
     let mut head = 0;
+    let mut fetched = if size_of_val(&nodes[..]) > CACHE_BYTES { 0 } else { usize::MAX };
     while head < tail {
+        if head == fetched {
+            fetched = tail.min(head + FETCH_AHEAD);
+            fetch(&nodes, &queue[head..fetched]);
+        }
         let vertex = queue[head];
         head += 1;
         let leaf = nodes[vertex as usize];
@@ -110,4 +122,15 @@ fn peel_nodes<const LENGTHS: usize>(
         *parent = position[*parent as usize];
     }
     Some(Tree { vertex: queue, position, parent, below, length })
+}
+
+/// Brings these leaves and their parents into the cache. The processor overlaps many more misses in
+/// these short loops than in the one that peels.
+fn fetch<const LENGTHS: usize>(nodes: &[Node<LENGTHS>], leaves: &[u32]) {
+    let node = |&vertex: &u32| &nodes[vertex as usize];
+    // A node may lie across two cache lines, so both of its ends are read.
+    let read =
+        |bits, node: &Node<LENGTHS>| bits ^ node.weight.to_bits() ^ u64::from(node.neighbours);
+    black_box(leaves.iter().map(node).fold(0, read));
+    black_box(leaves.iter().map(|leaf| node(&node(leaf).neighbours)).fold(0, read));
 }

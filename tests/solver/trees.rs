@@ -55,3 +55,19 @@ fn random_edges_are_a_tree_or_have_a_true_witness() {
     }
     assert!(trees > 1000);
 }
+
+/// Large trees are peeled with their nodes fetched ahead.
+#[test]
+fn a_large_tree_keeps_its_edges_and_is_refused_with_one_moved() {
+    let mut rng = Rng::with_seed(5);
+    for shape in crate::shapes::all() {
+        let mut columns = shape.real(70_000, &mut rng);
+        let tree = crate::shapes::build(&columns);
+        for (&a, &b) in columns.sources.iter().zip(&columns.targets) {
+            assert_eq!(tree.path(a, b), Some(vec![a, b]), "{}", shape.name);
+        }
+        (columns.sources[0], columns.targets[0]) = (columns.sources[1], columns.targets[1]);
+        let error = Tree::new(&columns.sources, &columns.targets, &[], &[]).unwrap_err();
+        assert!(matches!(error, TreeError::DuplicateEdge { .. }), "{}: {error}", shape.name);
+    }
+}
