@@ -15,6 +15,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+use std::iter::successors;
+
 use crate::{Query, SolveError, Tree};
 
 /// The value of a path that does not exist.
@@ -161,26 +163,30 @@ impl Tables {
     }
 }
 
-/// The vertices, fathers and sizes with the position `root` for a root. The way from there to the
-/// median turns round (the article's Algorithm 1), and all else keeps its order.
+/// The vertices, fathers and sizes with the position `root` for a root. They are in breadth-first
+/// order, so that each column reads its fathers in sequence.
 fn reroot(tree: &Tree, root: usize) -> (Vec<u32>, Vec<u32>, Vec<f64>) {
-    let (mut vertex, mut father, mut size) = (vec![], vec![], vec![]);
-    let mut index = vec![None; tree.vertex_count()];
-    let (mut at, mut beyond) = (root, tree.total_weight());
-    while index[at].is_none() {
-        index[at] = Some(vertex.len() as u32);
-        father.push(vertex.len().saturating_sub(1) as u32);
-        vertex.push(tree.vertex[at]);
-        size.push(beyond);
-        (at, beyond) = (tree.parent[at] as usize, tree.total_weight() - tree.below[at]);
+    // The way from there to the median turns round (the article's Algorithm 1).
+    let (mut parent, mut below) = (tree.parent.clone(), tree.below.clone());
+    below[root] = tree.total_weight();
+    let mut at = root;
+    while at != tree.root() {
+        let next = tree.parent[at] as usize;
+        (parent[next], below[next]) = (at as u32, tree.total_weight() - tree.below[at]);
+        at = next;
     }
-    for at in (0..tree.vertex_count()).rev() {
-        if index[at].is_none() {
-            index[at] = Some(vertex.len() as u32);
-            father.extend(index[tree.parent[at] as usize]);
-            vertex.push(tree.vertex[at]);
-            size.push(tree.below[at]);
-        }
+
+    let count = tree.vertex_count();
+    let (mut first_son, mut brother) = (vec![None; count], vec![None; count]);
+    for sn in (0..count).filter(|&sn| sn != root) {
+        brother[sn] = first_son[parent[sn] as usize].replace(sn as u32);
     }
+    let (mut order, mut father) = (vec![root as u32], vec![0]);
+    for fa in 0..count {
+        order.extend(successors(first_son[order[fa] as usize], |&sn| brother[sn as usize]));
+        father.resize(order.len(), fa as u32);
+    }
+    let (vertex, size) =
+        order.iter().map(|&at| (tree.vertex[at as usize], below[at as usize])).unzip();
     (vertex, father, size)
 }
