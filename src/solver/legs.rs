@@ -3,7 +3,7 @@
 use std::ops::{Add, Index};
 
 use crate::Tree;
-use crate::prefetch::{AHEAD, prefetch, prefetch_ahead};
+use crate::prefetch::{AHEAD, prefetch};
 
 /// The length of a path: a count of edges, or a real number.
 pub(super) trait Length:
@@ -29,6 +29,8 @@ pub(super) const NO_BRANCH: u32 = u32::MAX;
 
 /// The path from the hub to some vertex.
 #[derive(Clone, Copy)]
+// Padding would add a fifth to the largest column of all.
+#[repr(C, packed(4))]
 pub(crate) struct Leg<L> {
     pub saving: f64,
     pub length: L,
@@ -75,7 +77,7 @@ impl<'a, L: Length> Legs<'a, L> {
         let extend = |legs: &mut [Leg<L>], from: usize, to: usize, edge: usize, beyond: f64| {
             let (leg, length) = (legs[from], L::of_edge(tree, edge));
             let gain = length.into() * beyond;
-            let first = if pinned { from == hub } else { leg.length == L::default() };
+            let first = if pinned { from == hub } else { L::default() == { leg.length } };
             let branch = if first { edge as u32 } else { leg.branch };
             legs[to] = Leg { saving: leg.saving + gain, length: leg.length + length, branch };
             gain
@@ -139,22 +141,33 @@ impl<L> Index<u32> for Legs<'_, L> {
     }
 }
 
-/// Hands `visit` each position, children first and the root last, with its two best downward legs
-/// through different children. A leg's worth is the sum of `gain` over its edges.
+/// All positions before this one are leaves, so a column that is 0 for those can start here.
+pub(super) fn first_parent(tree: &Tree) -> usize {
+    tree.parent.iter().copied().fold(u32::MAX, u32::min) as usize
+}
+
+/// Hands `visit` each position that may have children, children first and the root last, with its two
+/// best downward legs through different children. A leg's worth is the sum of `gain` over its edges.
 #[inline]
 pub(super) fn best_two_below(
     tree: &Tree,
     gain: impl Fn(usize) -> f64,
     mut visit: impl FnMut(usize, [f64; 2]),
 ) {
-    let mut best = vec![[0.0; 2]; tree.vertex_count()];
+    let start = first_parent(tree);
+    let mut best = vec![[0.0; 2]; tree.vertex_count() - start];
     for (at, &parent) in tree.parent[..tree.root()].iter().enumerate() {
-        prefetch_ahead(&best, &tree.parent, at);
-        visit(at, best[at]);
-        let leg = best[at][0] + gain(at);
-        let [first, second] = &mut best[parent as usize];
+        if let Some(&later) = tree.parent.get(at + AHEAD) {
+            prefetch(&best, later as usize - start);
+        }
+        let mut leg = gain(at);
+        if let Some(own) = at.checked_sub(start).map(|index| best[index]) {
+            visit(at, own);
+            leg += own[0];
+        }
+        let [first, second] = &mut best[parent as usize - start];
         let (high, low) = if leg > *first { (leg, *first) } else { (*first, leg) };
         (*first, *second) = (high, if low > *second { low } else { *second });
     }
-    visit(tree.root(), best[tree.root()]);
+    visit(tree.root(), best[tree.root() - start]);
 }

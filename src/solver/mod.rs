@@ -5,11 +5,14 @@
 //! and few tops can matter; [`search`] picks further hubs until each of those is covered.
 
 mod answer;
+mod ceiling;
 mod legs;
 mod query;
+mod ranks;
 mod real;
 pub mod reference;
 mod search;
+mod skeleton;
 mod unit;
 
 pub use answer::{Answer, Solution, Step, Steps};
@@ -21,6 +24,9 @@ pub(crate) use real::{DEFAULT_STEPS, Front, equal_steps};
 use crate::Tree;
 use crate::pace::{self, Pace};
 use answer::{Curve, Path};
+
+/// Below this, no short cut repays its own cost.
+const LARGE_TREE: usize = 1 << 14;
 
 /// Finds the core for the query's `max_length`, and for each of its steps.
 ///
@@ -80,8 +86,14 @@ pub(crate) async fn run(
     let hub_cost = cost(hub);
     let baseline = query.baseline_vertex.and_then(|vertex| tree.locate(vertex));
     let baseline_cost = baseline.map_or(hub_cost, cost);
-    let problem = Problem { tree, query, hub, hub_cost, baseline_cost, pace };
     pace.spend(tree.vertex_count()).await;
+    let is_large = tree.vertex_count() >= LARGE_TREE;
+    let skeleton = match is_large && !query.is_exact() {
+        true => skeleton::of(tree, hub, through.is_some(), pace).await,
+        false => None,
+    };
+    let (tree, hub) = skeleton.as_ref().map_or((tree, hub), |(tree, hub)| (tree, *hub));
+    let problem = Problem { tree, is_large, query, hub, hub_cost, baseline_cost, pace };
     let (length, path, curve) = match tree.has_unit_lengths() {
         true => unit::solve(&problem).await?,
         false => real::solve(&problem, sink).await,
@@ -93,7 +105,10 @@ pub(crate) async fn run(
 
 /// A checked query on its tree.
 struct Problem<'a> {
+    /// It may be only the [`skeleton`].
     tree: &'a Tree,
+    /// Whether the whole tree has [`LARGE_TREE`] vertices.
+    is_large: bool,
     query: &'a Query,
     /// The first hub: the query's `through_vertex`, or else the median.
     hub: usize,

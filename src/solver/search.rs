@@ -8,6 +8,7 @@
 use std::ops::Range;
 
 use super::Problem;
+use super::ceiling::Ceiling;
 use super::legs::{Legs, Length};
 use crate::Tree;
 
@@ -26,6 +27,10 @@ pub(super) trait Curve {
     fn is_worth_a_visit(&self, _part: &[u32], _loss: f64) -> bool {
         true
     }
+
+    /// The greatest length at which a path of up to so many `edges`, under `ceiling`, could improve
+    /// the curve.
+    fn reach(&self, ceiling: &Ceiling, edges: usize) -> Option<f64>;
 
     /// Tries the paths within `part` through `hub`, which costs `loss` more than the median.
     async fn visit(&mut self, part: &[u32], hub: usize, loss: f64);
@@ -46,9 +51,15 @@ pub(super) async fn cover(problem: &Problem<'_>, curve: &mut impl Curve, horizon
     while let Some((range, last_loss)) = parts.pop() {
         problem.pace.spend(2 * range.len()).await;
         let start = range.start;
-        let part = &mut positions[range.start as usize..range.end as usize];
-        if !curve.is_worth_a_visit(part, last_loss + curve.legs().loss(part[0] as usize)) {
+        let mut part = &mut positions[range.start as usize..range.end as usize];
+        let top_loss = last_loss + curve.legs().loss(part[0] as usize);
+        if !curve.is_worth_a_visit(part, top_loss) {
             continue;
+        }
+        if problem.is_large {
+            let ceiling = Ceiling::new(tree, part, top_loss);
+            let Some(reach) = curve.reach(&ceiling, part.len() - 1) else { continue };
+            part = within(reach, curve, part);
         }
         let Some(hub) = choose_hub(tree, curve, part, &mut scratch) else { continue };
         // No vertex costs less than the median, whatever rounding says.
@@ -57,6 +68,25 @@ pub(super) async fn cover(problem: &Problem<'_>, curve: &mut impl Curve, horizon
         let pieces = split(tree, curve, part, hub, &mut scratch).into_iter();
         parts.extend(pieces.map(|piece| (start + piece.start..start + piece.end, loss)));
     }
+}
+
+/// Drops from `part` what is surely more than `reach` below every open top.
+fn within<'a>(reach: f64, curve: &impl Curve, part: &'a mut [u32]) -> &'a mut [u32] {
+    let from_hub = |at: u32| curve.legs()[at].length.into();
+    let tops = part.iter().filter(|&&at| curve.is_open(at as usize)).map(|&at| from_hub(at));
+    let horizon = horizon(tops.fold(from_hub(part[0]), f64::max), reach);
+    let mut kept = 0;
+    for index in 0..part.len() {
+        part[kept] = part[index];
+        kept += usize::from(from_hub(part[index]) <= horizon);
+    }
+    &mut part[..kept]
+}
+
+/// How far from a hub a path can go, if its top is no farther than `deepest`.
+pub(super) fn horizon(deepest: f64, reach: f64) -> f64 {
+    // Depths are sums from the hub, so they carry more rounding than a short path's own length.
+    (deepest + reach) * (1.0 + 1e-8)
 }
 
 /// The nearest open top at or above the part's centroid, or `None` if the part has no open top

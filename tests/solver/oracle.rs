@@ -7,6 +7,8 @@ use crate::shapes;
 pub(crate) struct Oracle<'a> {
     columns: &'a proto::Tree,
     near: Vec<Vec<(usize, f64)>>,
+    /// How many copies of the last vertex the solver gets too.
+    padding: usize,
 }
 
 impl<'a> Oracle<'a> {
@@ -17,7 +19,35 @@ impl<'a> Oracle<'a> {
             near[a as usize].push((b as usize, length));
             near[b as usize].push((a as usize, length));
         }
-        Self { columns, near }
+        Self { columns, near, padding: 0 }
+    }
+
+    /// Makes the solver take its short cuts for large trees. The last two vertices must be
+    /// weightless twin leaves, so that any more of them add no new kind of path.
+    pub(crate) fn padded(self, padding: usize) -> Self {
+        Self { padding, ..self }
+    }
+
+    fn tree(&self) -> lcore::Tree {
+        let mut columns = self.columns.clone();
+        for copy in (self.near.len() as u32..).take(self.padding) {
+            columns.sources.extend(columns.sources.last().copied());
+            columns.targets.push(copy);
+            columns.lengths.extend(columns.lengths.last().copied());
+            columns.weights.push(0.0);
+        }
+        shapes::build(&columns)
+    }
+
+    /// Puts a twin in the place of each copy.
+    fn unpad(&self, mut path: Vec<u32>) -> Vec<u32> {
+        let count = self.near.len() as u32;
+        for end in [0, path.len() - 1] {
+            if path[end] >= count {
+                path[end] = if path.contains(&(count - 1)) { count - 2 } else { count - 1 };
+            }
+        }
+        path
     }
 
     fn weight(&self, vertex: usize) -> f64 {
@@ -80,7 +110,7 @@ impl<'a> Oracle<'a> {
         let slack = if whole { 0.0 } else { 1e-9 * paths[0].1 + 1e-8 };
         let case = Case { oracle: self, paths, slack, exact: rule == LengthRule::Exact, through };
 
-        let tree = shapes::build(self.columns);
+        let tree = self.tree();
         for &limit in limits {
             let query = Query::new().max_length(limit).length_rule(rule).through_vertex(through);
             let fitting =
@@ -106,7 +136,7 @@ impl<'a> Oracle<'a> {
                     assert_eq!(saving, core.baseline_cost - cost);
                     let mut fault = case.fault_of_cost(budget, length, cost);
                     if checked.replace((length, cost, start, end)) != checked {
-                        let path = tree.path(start, end).unwrap();
+                        let path = self.unpad(tree.path(start, end).unwrap());
                         fault = fault.or(case.fault_of_path(&path, length, cost));
                     }
                     assert_eq!(fault, None, "budget {budget}, {start} to {end}: {}", context());

@@ -8,6 +8,11 @@ use crate::shapes;
 
 /// Checks each kind of query on one shape, as it is and with random weights and lengths.
 fn check_all_kinds(shape: &proto::Tree, rng: &mut Rng) {
+    check_padded(shape, 0, rng);
+}
+
+/// The same, with so many weightless leaves added.
+fn check_padded(shape: &proto::Tree, padding: usize, rng: &mut Rng) {
     let n = shape.sources.len() + 1;
     let weight = |rng: &mut Rng| match rng.u8(..5) {
         0 | 1 => 0.0,
@@ -28,8 +33,15 @@ fn check_all_kinds(shape: &proto::Tree, rng: &mut Rng) {
         (tenths(&lengths), tenths(&weights)),
     ];
     for (lengths, weights) in kinds {
-        let tree = proto::Tree { lengths, weights, ..shape.clone() };
-        let oracle = Oracle::new(&tree);
+        let mut tree = proto::Tree { lengths, weights, ..shape.clone() };
+        if padding > 0 {
+            tree.sources.extend([rng.u32(..n as u32); 2]);
+            tree.targets.extend([n as u32, n as u32 + 1]);
+            tree.lengths.extend(tree.lengths.last().map(|&last| [last; 2]).into_iter().flatten());
+            tree.weights.resize(n, 1.0);
+            tree.weights.extend([0.0; 2]);
+        }
+        let oracle = Oracle::new(&tree).padded(padding);
         let mut lengths = Vec::new();
         oracle.all_paths(None, |length, _| lengths.push((length * 10.0).round() / 10.0));
         let mut limits: Vec<_> = (0..3).map(|_| rng.choice(&lengths).copied()).collect();
@@ -93,20 +105,35 @@ fn random_trees_of_every_shape() {
     }
 }
 
+/// Long, forking legs with weight at their tips, and a median, vertex 0, that only just outweighs them.
+fn forks_beside_a_median(rng: &mut Rng) -> proto::Tree {
+    let n = rng.u32(20..90);
+    let parent = |v: u32| if v > 1 && rng.u8(..7) == 0 { 1 + rng.u32(..v - 1) / 3 } else { v - 1 };
+    let sources: Vec<u32> = (1..n).map(parent).collect();
+    let tip = |v| if sources.contains(&v) { 0.0 } else { f64::from(rng.u8(3..9)) };
+    let mut weights: Vec<f64> = (0..n).map(tip).collect();
+    weights[0] = weights.iter().sum::<f64>() + 1.0;
+    proto::Tree { sources, targets: (1..n).collect(), lengths: vec![], weights }
+}
+
+#[test]
+fn the_short_cuts_for_large_trees_lose_no_best_path() {
+    for seed in 0..rounds().div_ceil(4) {
+        let mut rng = Rng::with_seed(seed);
+        for shape in shapes::all() {
+            let n = rng.usize(10..100);
+            check_padded(&shape.unit(n, &mut rng), 1 << 14, &mut rng);
+            check_padded(&forks_beside_a_median(&mut rng), 1 << 14, &mut rng);
+        }
+    }
+}
+
 #[test]
 fn trees_whose_core_misses_the_median() {
     let (mut trees, mut misses) = (0, 0);
     for seed in 0..rounds() * 10 {
         let mut rng = Rng::with_seed(seed);
-        // Long, forking legs with weight at their tips, and a median that only just outweighs them.
-        let n = rng.u32(20..90);
-        let parent =
-            |v: u32| if v > 1 && rng.u8(..7) == 0 { 1 + rng.u32(..v - 1) / 3 } else { v - 1 };
-        let sources: Vec<u32> = (1..n).map(parent).collect();
-        let tip = |v| if sources.contains(&v) { 0.0 } else { f64::from(rng.u8(3..9)) };
-        let mut weights: Vec<f64> = (0..n).map(tip).collect();
-        weights[0] = weights.iter().sum::<f64>() + 1.0;
-        let columns = proto::Tree { sources, targets: (1..n).collect(), lengths: vec![], weights };
+        let columns = forks_beside_a_median(&mut rng);
         check_all_kinds(&columns, &mut rng);
 
         let tree = shapes::build(&columns);

@@ -3,11 +3,9 @@
 use std::ops::Range;
 
 use super::{Front, Measured, join, tops, useful_ends};
+use crate::solver::ceiling::Ceiling;
 use crate::solver::legs::Legs;
 use crate::solver::{Found, Problem, search};
-
-/// On a smaller tree every search is run to its end, as that takes no time to speak of.
-const LARGE_TREE: usize = 1 << 14;
 
 pub(super) struct ByBudget<'a> {
     problem: &'a Problem<'a>,
@@ -111,7 +109,7 @@ impl<'a> ByBudget<'a> {
         hub: usize,
         reach: f64,
     ) -> Front {
-        let ends = useful_ends(&mut self.legs, part, hub, reach);
+        let ends = useful_ends(&mut self.legs, part, hub, reach, |_, _| {});
         Front::new(self.legs.all(), hub as u32, ends)
     }
 
@@ -151,7 +149,7 @@ impl<'a> ByBudget<'a> {
 /// that, the search is for the closest fit to the budget, and can end with one that is close enough.
 fn enough(problem: &Problem, limits: &[f64]) -> Vec<f64> {
     let tree = problem.tree;
-    if problem.is_pinned() || tree.vertex_count() < LARGE_TREE {
+    if problem.is_pinned() || !problem.is_large {
         return vec![f64::INFINITY; limits.len()];
     }
     // Savings of whole numbers differ by 1 or more, so they stay exact.
@@ -176,6 +174,13 @@ impl search::Curve for ByBudget<'_> {
         let tree = self.problem.tree;
         let gains = part[1..].iter().map(|&at| tree.length[at as usize] * tree.below[at as usize]);
         !self.open.is_empty() && gains.sum::<f64>() - loss > self.lowest_open_saving()
+    }
+
+    fn reach(&self, ceiling: &Ceiling, _: usize) -> Option<f64> {
+        let curve =
+            self.open.clone().map(|index| (self.limits[index], self.best[index].found.saving));
+        let highest = ceiling.highest();
+        ceiling.last_open(curve.take_while(|&(_, saving)| saving < highest))
     }
 
     async fn visit(&mut self, part: &[u32], hub: usize, loss: f64) {

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use crate::pace::Pace;
 use crate::prefetch::{AHEAD, prefetch};
+use crate::solver::LARGE_TREE;
 use crate::solver::legs::{Leg, NO_BRANCH};
 
 /// Of some legs: the best, and the best of another branch. One of the two can join any other leg.
@@ -72,11 +73,8 @@ pub(crate) struct Front {
 
 impl Front {
     /// The front of the legs from `hub` with these far ends, which index `legs`.
-    pub(crate) fn new(legs: &[Leg<f64>], hub: u32, mut ends: Vec<u32>) -> Self {
-        thin_out(legs, hub, &mut ends);
-        // Lengths are not negative, so their bits sort as they do.
-        let mut sorted: Vec<_> =
-            ends.into_iter().map(|end| (legs[end as usize].length.to_bits(), end)).collect();
+    pub(crate) fn new(legs: &[Leg<f64>], hub: u32, ends: Vec<u32>) -> Self {
+        let mut sorted = contenders(legs, hub, ends);
         sorted.sort_unstable_by_key(|&(length, _)| length);
 
         let mut leaders = Leaders::new(hub);
@@ -178,18 +176,23 @@ impl Front {
 }
 
 /// Drops most of the legs that shorter ones outdo, so that few are left to sort. Legs fall into
-/// buckets by length, and each must beat the leaders of all the buckets before its own.
-fn thin_out(legs: &[Leg<f64>], hub: u32, ends: &mut Vec<u32>) {
+/// buckets by length, and each must beat the leaders of all the buckets before its own. Of many legs,
+/// a sample gives leaders that are good enough.
+///
+/// Each end comes after the bits of its length, which sort as that does, since it is not negative.
+fn contenders(legs: &[Leg<f64>], hub: u32, ends: Vec<u32>) -> Vec<(u64, u32)> {
+    let keyed = |end: u32| (legs[end as usize].length.to_bits(), end);
     let count = (ends.len() / 8).min(2048);
     if count < 4 {
-        return;
+        return ends.into_iter().map(keyed).collect();
     }
-    let longest = ends.iter().map(|&end| legs[end as usize].length.to_bits()).fold(0, u64::max);
+    let sample = ends.iter().copied().step_by(if ends.len() < 8 * LARGE_TREE { 1 } else { 17 });
+    let longest = sample.clone().map(|end| keyed(end).0).fold(0, u64::max);
     let scale = count as f64 / f64::from_bits(longest);
     let bucket = |leg: &Leg<f64>| ((leg.length * scale) as u32 as usize).min(count - 1);
 
     let mut buckets = vec![Leaders::new(hub); count];
-    for &end in ends.iter() {
+    for end in sample {
         buckets[bucket(&legs[end as usize])].offer(&legs[end as usize], end);
     }
     let mut before = Leaders::new(hub);
@@ -198,11 +201,15 @@ fn thin_out(legs: &[Leg<f64>], hub: u32, ends: &mut Vec<u32>) {
             before.offer(&legs[end as usize], end);
         }
     }
-    let mut kept = 0;
-    for index in 0..ends.len() {
-        let leg = &legs[ends[index] as usize];
-        ends[kept] = ends[index];
-        kept += usize::from(buckets[bucket(leg)].would_change(leg));
+    let (mut contenders, mut block) = (Vec::with_capacity(ends.len()), [(0, 0); 64]);
+    for ends in ends.chunks(block.len()) {
+        let mut kept = 0;
+        for &end in ends {
+            let leg = &legs[end as usize];
+            block[kept] = keyed(end);
+            kept += usize::from(buckets[bucket(leg)].would_change(leg));
+        }
+        contenders.extend_from_slice(&block[..kept]);
     }
-    ends.truncate(kept);
+    contenders
 }

@@ -7,7 +7,7 @@ mod tops;
 pub(crate) use front::Front;
 
 use super::answer::Curve;
-use super::legs::Legs;
+use super::legs::{Leg, Legs};
 use super::{Found, Problem, Sink, Solved, Steps, allowance};
 use crate::prefetch::{AHEAD, prefetch};
 use by_budget::ByBudget;
@@ -26,16 +26,40 @@ struct Measured {
     length: f64,
 }
 
+/// The extremes among some legs.
+struct Extremes {
+    /// The end of the leg that saves the most. A tie goes to the nearer, so that no end edge is idle.
+    best: u32,
+    most: f64,
+    longest: f64,
+}
+
+impl Extremes {
+    fn new(hub: usize) -> Self {
+        Self { best: hub as u32, most: 0.0, longest: 0.0 }
+    }
+
+    #[inline]
+    fn note(&mut self, leg: Leg<f64>, end: usize) {
+        if leg.saving > self.most {
+            (self.best, self.most) = (end as u32, leg.saving);
+        }
+        self.longest = if leg.length > self.longest { leg.length } else { self.longest };
+    }
+}
+
 pub(super) async fn solve(problem: &Problem<'_>, sink: Sink<'_>) -> Solved {
     let Problem { query, pace, .. } = *problem;
     let vertices = problem.tree.vertex_count();
     let mut legs = Legs::new(problem.tree, problem.is_pinned());
     let reach = query.max_length.map_or(f64::INFINITY, allowance);
-    let mut ends = useful_ends(&mut legs, problem.whole_tree(), problem.hub, reach);
+    let mut extremes = Extremes::new(problem.hub);
+    let note = |legs: &[Leg<f64>], end| extremes.note(legs[end], end);
+    let mut ends = useful_ends(&mut legs, problem.whole_tree(), problem.hub, reach, note);
     let (limit, unlimited) = match query.max_length {
         Some(limit) => (limit, None),
         None => {
-            let core = unlimited(problem, &legs, &ends);
+            let core = unlimited(problem, &legs, &ends, extremes.best);
             (core.length, Some(core))
         }
     };
@@ -53,7 +77,7 @@ pub(super) async fn solve(problem: &Problem<'_>, sink: Sink<'_>) -> Solved {
     let reach = limits.last().copied().unwrap_or(0.0);
     if limits.is_empty() {
         ends.clear();
-    } else if unlimited.is_some() {
+    } else if unlimited.is_some() && extremes.longest > reach {
         ends.retain(|&end| legs[end].length <= reach);
     }
     let front = Front::new(legs.all(), problem.hub as u32, ends);
@@ -79,15 +103,17 @@ pub(super) async fn solve(problem: &Problem<'_>, sink: Sink<'_>) -> Solved {
 }
 
 /// Fills in the legs from `hub`, and returns the far ends of those within `reach`, nearer ends first.
-/// Nobody builds an end edge that saves nothing, so those are left out.
+/// Nobody builds an end edge that saves nothing, so those are left out. `note` sees every end.
 fn useful_ends(
     legs: &mut Legs<f64>,
     part: impl ExactSizeIterator<Item = usize> + Clone,
     hub: usize,
     reach: f64,
+    mut note: impl FnMut(&[Leg<f64>], usize),
 ) -> Vec<u32> {
     let (mut ends, mut count) = (vec![0; part.len()], 0);
     legs.fill(part, hub, |legs, end, gain| {
+        note(legs, end);
         ends[count] = end as u32;
         count += usize::from((gain > 0.0) & (legs[end].length <= reach));
     });
@@ -109,23 +135,16 @@ pub(crate) fn equal_steps(limit: f64, count: u32) -> Vec<f64> {
 }
 
 /// The core with no limit on its length. As with the longest path of a tree, the best leg from any
-/// vertex ends where such a core ends. Every path from there is priced by the hub's legs: measured
+/// vertex ends where such a core ends: at `start`. Every path from there is priced by the hub's legs: measured
 /// from so far out, small savings would be lost in rounding.
-fn unlimited(problem: &Problem, legs: &Legs<f64>, ends: &[u32]) -> Measured {
+fn unlimited(problem: &Problem, legs: &Legs<f64>, ends: &[u32], start: u32) -> Measured {
     let (tree, hub) = (problem.tree, problem.hub as u32);
-    // Here and below, a tie goes to the nearer end, so that no end edge is idle.
-    let best_leg = |avoided_branch: Option<u32>| {
-        let (mut best, mut most) = (hub, 0.0);
-        for &end in ends {
-            if legs[end].saving > most && Some(legs[end].branch) != avoided_branch {
-                (best, most) = (end, legs[end].saving);
-            }
-        }
-        best
-    };
-    let start = best_leg(None);
     if problem.is_pinned() {
-        let end = best_leg(Some(legs[start].branch));
+        let mut other = Extremes::new(problem.hub);
+        for &end in ends.iter().filter(|&&end| legs[end].branch != legs[start].branch) {
+            other.note(legs[end], end as usize);
+        }
+        let end = other.best;
         return join(problem, legs, [start, end], 0.0);
     }
 

@@ -16,6 +16,7 @@ use std::ops::Range;
 use super::Measured;
 use crate::Tree;
 use crate::solver::legs::{Legs, best_two_below};
+use crate::solver::search::horizon;
 
 /// What is left to search.
 pub(super) struct Open {
@@ -25,6 +26,18 @@ pub(super) struct Open {
     pub budgets: Range<usize>,
     /// No path that could improve one goes farther from the median.
     pub horizon: f64,
+}
+
+/// The most that one edge saves.
+fn greatest_gain(tree: &Tree) -> f64 {
+    // With several maxima side by side, none waits for the one before.
+    let mut lanes = [0.0; 8];
+    for (lengths, weights) in tree.length[..tree.root()].chunks(8).zip(tree.below.chunks(8)) {
+        for (most, (length, weight)) in lanes.iter_mut().zip(lengths.iter().zip(weights)) {
+            *most = if length * weight > *most { length * weight } else { *most };
+        }
+    }
+    lanes.into_iter().fold(0.0, f64::max)
 }
 
 /// `legs` are the median's. For each of the `limits`, `best` is the best path through the median
@@ -37,7 +50,7 @@ pub(super) fn open(
     one_leg: &[f64],
 ) -> Option<Open> {
     let gain = |edge: usize| tree.length[edge] * tree.below[edge];
-    let one_edge = (0..tree.root()).map(gain).fold(0.0, f64::max);
+    let one_edge = greatest_gain(tree);
     let saving = |index: usize| best[index].found.saving;
     // No path of length 0 saves anything.
     let first = limits.partition_point(|&limit| limit == 0.0);
@@ -82,7 +95,6 @@ pub(super) fn open(
 
     let is_open = |&index: &usize| gap(index) > least_handicap;
     let (start, last) = (budgets.clone().find(is_open)?, budgets.rev().find(is_open)?);
-    // Depths are sums from the median, so they carry more rounding than a short path's own length.
-    let horizon = (deepest + limits[last]) * (1.0 + 1e-8);
+    let horizon = horizon(deepest, limits[last]);
     Some(Open { promise: promises, budgets: start..last + 1, horizon })
 }

@@ -4,10 +4,14 @@
 //! whatever the other half of a path is, one of the two can join it. A *chain* is a stretch of one
 //! leg. The weight beyond an edge only shrinks along a leg, so savings along a chain are concave.
 
+use std::collections::HashMap;
 use std::ops::Range;
 
 use crate::Tree;
 use crate::solver::legs::{Leg, Legs};
+
+/// After so many legs have been followed, it pays to know where each branch's leaders begin.
+const MANY_LEGS: usize = 64;
 
 /// The leaders so far, as the positions of their far ends. Index 0 is for one edge.
 pub(super) struct Leaders {
@@ -114,11 +118,22 @@ impl Leaders {
             take(marks, top, &mut |_| way_down.next());
         }
         // The longest legs go first, so that each chain gathers as many leaders as it can.
+        let leaders = |index| [first.get(index), second.get(index)].into_iter().flatten();
+        let (mut followed, mut nearest) = (0, None::<HashMap<u32, usize>>);
         for index in (0..first.len()).rev() {
-            for &leader in [first.get(index), second.get(index)].into_iter().flatten() {
-                if marks[leader as usize] == Mark::Leader {
-                    take(marks, leader, &mut |end| Some(tree.parent[end as usize]));
+            for &leader in leaders(index) {
+                if marks[leader as usize] != Mark::Leader {
+                    continue;
                 }
+                followed += 1;
+                if followed == MANY_LEGS {
+                    let branches =
+                        |index| leaders(index).map(move |&end| (legs[end].branch, index));
+                    nearest = Some((0..=index).rev().flat_map(branches).collect());
+                }
+                let last = nearest.as_ref().map_or(0, |nearest| nearest[&{ legs[leader].branch }]);
+                let mut steps = last..index;
+                take(marks, leader, &mut |end| steps.next().map(|_| tree.parent[end as usize]));
             }
         }
 

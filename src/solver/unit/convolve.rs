@@ -28,6 +28,30 @@ struct Pairs<'a> {
     best: &'a mut [Found],
 }
 
+/// What is left of a chain, with the savings of its first two legs.
+struct Cursor<'a> {
+    chain: &'a [u32],
+    saving: f64,
+    next_saving: f64,
+}
+
+impl<'a> Cursor<'a> {
+    fn new(legs: &Legs<u32>, chain: &'a [u32]) -> Self {
+        Self { chain, saving: legs[chain[0]].saving, next_saving: Self::second(legs, chain) }
+    }
+
+    #[inline]
+    fn second(legs: &Legs<u32>, chain: &[u32]) -> f64 {
+        chain.get(1).map_or(f64::NEG_INFINITY, |&end| legs[end].saving)
+    }
+
+    #[inline]
+    fn advance(&mut self, legs: &Legs<u32>) {
+        let chain = &self.chain[1..];
+        *self = Self { chain, saving: self.next_saving, next_saving: Self::second(legs, chain) };
+    }
+}
+
 impl Pairs<'_> {
     /// Pairs a chain with those `others` that are of another branch. Returns the work done.
     fn pair<'c>(
@@ -72,18 +96,18 @@ impl Pairs<'_> {
     /// Both chains are concave, so the best pair grows by whichever next edge saves more.
     fn merge(&mut self, a: &[u32], b: &[u32]) {
         let legs = self.legs;
-        let next_gain = |chain: &[u32], index: usize| match chain.get(index + 1) {
-            Some(&next) => legs[next].saving - legs[chain[index]].saving,
-            None => f64::NEG_INFINITY,
-        };
         let fewest = self.edges(a[0]) + self.edges(b[0]);
-        let (mut i, mut j) = (0, 0);
-        for edges in fewest..(fewest + a.len() + b.len() - 1).min(self.best.len()) {
-            self.offer(edges, a[i], b[j]);
-            if next_gain(a, i) >= next_gain(b, j) {
-                i += 1;
+        let most = (fewest + a.len() + b.len() - 1).min(self.best.len());
+        let [mut a, mut b] = [a, b].map(|chain| Cursor::new(legs, chain));
+        for best in self.best.get_mut(fewest..most).unwrap_or_default() {
+            let saving = a.saving + b.saving - self.loss;
+            if saving > best.saving {
+                *best = Found { saving, ends: [a.chain[0], b.chain[0]] };
+            }
+            if a.next_saving - a.saving >= b.next_saving - b.saving {
+                a.advance(legs);
             } else {
-                j += 1;
+                b.advance(legs);
             }
         }
     }

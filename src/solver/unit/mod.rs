@@ -5,6 +5,7 @@ mod convolve;
 mod tops;
 
 use super::answer::{Curve, Path};
+use super::ceiling::Ceiling;
 use super::legs::Legs;
 use super::{Found, Problem, SolveError, Solved, allowance, search};
 use chains::Leaders;
@@ -104,12 +105,17 @@ impl ByEdges<'_> {
     fn find_legs(&mut self, part: impl Iterator<Item = usize> + Clone, hub: usize) {
         let (leaders, limit) = (&mut self.leaders, self.limit);
         let exact = self.problem.query.is_exact();
-        self.legs.fill(part, hub, |legs, end, gain| {
-            // Nobody builds an end edge that saves nothing, unless the rule demands it.
-            if legs[end].length as usize <= limit && (gain > 0.0 || exact) {
-                leaders.offer(legs, end);
-            }
-        });
+        self.legs.fill(
+            part,
+            hub,
+            #[inline(always)]
+            |legs, end, gain| {
+                // Nobody builds an end edge that saves nothing, unless the rule demands it.
+                if legs[end].length as usize <= limit && (gain > 0.0 || exact) {
+                    leaders.offer(legs, end);
+                }
+            },
+        );
     }
 
     async fn pair_legs(&mut self, loss: f64) {
@@ -132,6 +138,15 @@ impl search::Curve for ByEdges<'_> {
 
     fn is_open(&self, top: usize) -> bool {
         self.open[top]
+    }
+
+    fn reach(&self, ceiling: &Ceiling, edges: usize) -> Option<f64> {
+        let (is_exact, mut to_beat) = (self.problem.query.is_exact(), 0.0);
+        ceiling.last_open((1..=edges.min(self.limit)).map(|edges| {
+            let own = self.best.get(edges).map_or(f64::NEG_INFINITY, |best| best.saving);
+            to_beat = if is_exact || own > to_beat { own } else { to_beat };
+            (edges as f64, to_beat)
+        }))
     }
 
     async fn visit(&mut self, part: &[u32], hub: usize, loss: f64) {

@@ -11,6 +11,9 @@ use crate::solver::{Found, Problem};
 /// The tops of the paths, of up to `limit` edges, that could beat `best`: the curve of the paths
 /// through the median, whose `legs` these are.
 pub(super) fn open(problem: &Problem, legs: &Legs<u32>, best: &[Found], limit: usize) -> Vec<u32> {
+    if !may_fork_below_the_root(problem.tree) {
+        return Vec::new();
+    }
     // A trade may leave a path shorter. Under the exact rule, that still shows it to be no better
     // if the curve never falls.
     let never_falls = || best.len() > limit && best.is_sorted_by_key(|found| found.saving);
@@ -20,6 +23,14 @@ pub(super) fn open(problem: &Problem, legs: &Legs<u32>, best: &[Found], limit: u
     } else {
         unless_an_even_trade(problem.tree, legs, shorter_leg)
     }
+}
+
+/// Parents that only ascend are all different. Peeling leaves them so wherever there is no fork.
+fn may_fork_below_the_root(tree: &Tree) -> bool {
+    let (parents, root) = (&tree.parent[..tree.root()], tree.root() as u32);
+    let mut last = 0;
+    let mut below_root = parents.iter().filter(|&&parent| parent != root);
+    !below_root.all(|&parent| std::mem::replace(&mut last, parent) < parent)
 }
 
 /// What the way up from `top` to the median saves.
