@@ -4,6 +4,9 @@
 //! the last neighbour: its parent. A leaf that has gathered more than half of the weight is never
 //! peeled, so it ends up as the root.
 
+use std::iter::repeat_n;
+use std::ops::AddAssign;
+
 use super::trails::Trails;
 use super::{Columns, Tree};
 use crate::prefetch::{AHEAD, prefetch, prefetch_ahead};
@@ -15,24 +18,40 @@ const FEW_LEAVES: usize = 8;
 
 /// All that peeling needs of a vertex, side by side so that a visit is one cache miss.
 #[derive(Clone, Copy)]
-#[repr(align(16))]
-pub(super) struct Node {
+pub(super) struct Node<W> {
     /// 0 once it is peeled.
     pub degree: u32,
-    /// Its position, once it is peeled.
     pub neighbours: u32,
-    weight: f64,
+    weight: W,
+}
+
+/// A count of vertices, where all weigh 1, takes half the room of a real number.
+pub(super) trait Weight: Copy + AddAssign + Into<f64> {}
+
+impl Weight for u32 {}
+impl Weight for f64 {}
+
+/// Asks for a node, which may lie across two cache lines.
+#[inline(always)]
+pub(super) fn ask_for<W: Weight>(nodes: &[Node<W>], vertex: u32) {
+    prefetch(nodes, vertex as usize);
+    if !size_of::<Node<W>>().is_power_of_two() {
+        prefetch(nodes, vertex as usize + 1);
+    }
 }
 
 /// Returns `None` if the edges are no tree.
 pub(super) fn peel(columns: &Columns, total_weight: f64) -> Option<Tree> {
-    let mut nodes = link(columns)?;
-    let Peeled { vertex, mut parent, below } = match nodes.len() > CACHED {
-        true => peel_leaves::<true>(&mut nodes, columns, total_weight)?,
-        false => peel_leaves::<false>(&mut nodes, columns, total_weight)?,
+    let Peeled { vertex, mut parent, below } = match columns.weights {
+        [] => peel_nodes(repeat_n(1u32, columns.sources.len() + 1), columns, total_weight)?,
+        // Adding zero turns -0.0 into 0.0.
+        weights => peel_nodes(weights.iter().map(|weight| weight + 0.0), columns, total_weight)?,
     };
-    let position: Vec<u32> = nodes.iter().map(|node| node.neighbours).collect();
-    drop(nodes);
+    let mut position = vec![0; vertex.len()];
+    for at in 0..vertex.len() {
+        prefetch_ahead(&position, &vertex, at);
+        position[vertex[at] as usize] = at as u32;
+    }
     for at in 0..parent.len() {
         prefetch_ahead(&position, &parent, at);
         parent[at] = position[parent[at] as usize];
@@ -41,19 +60,25 @@ pub(super) fn peel(columns: &Columns, total_weight: f64) -> Option<Tree> {
     Some(Tree { vertex, position, parent, below, length, weights: columns.weights.to_vec() })
 }
 
-fn link(columns: &Columns) -> Option<Vec<Node>> {
-    let alone = |weight| Node { degree: 0, neighbours: 0, weight };
-    let mut nodes = if columns.weights.is_empty() {
-        vec![alone(1.0); columns.sources.len() + 1]
-    } else {
-        // Adding zero turns -0.0 into 0.0.
-        columns.weights.iter().map(|weight| alone(weight + 0.0)).collect()
-    };
+fn peel_nodes<W: Weight>(
+    weights: impl Iterator<Item = W>,
+    columns: &Columns,
+    total_weight: f64,
+) -> Option<Peeled> {
+    let mut nodes = Vec::from_iter(weights.map(|weight| Node { degree: 0, neighbours: 0, weight }));
+    link(&mut nodes, columns)?;
+    match nodes.len() > CACHED {
+        true => peel_leaves::<W, true>(&mut nodes, columns, total_weight),
+        false => peel_leaves::<W, false>(&mut nodes, columns, total_weight),
+    }
+}
+
+fn link<W: Weight>(nodes: &mut [Node<W>], columns: &Columns) -> Option<()> {
     let is_large = nodes.len() > CACHED;
     for (edge, (&a, &b)) in columns.sources.iter().zip(columns.targets).enumerate() {
-        if is_large {
-            prefetch_ahead(&nodes, columns.sources, edge);
-            prefetch_ahead(&nodes, columns.targets, edge);
+        if is_large && edge + AHEAD < columns.sources.len() {
+            ask_for(nodes, columns.sources[edge + AHEAD]);
+            ask_for(nodes, columns.targets[edge + AHEAD]);
         }
         for (end, other) in [(a, b), (b, a)] {
             let node = nodes.get_mut(end as usize)?;
@@ -61,7 +86,7 @@ fn link(columns: &Columns) -> Option<Vec<Node>> {
             node.neighbours ^= other;
         }
     }
-    Some(nodes)
+    Some(())
 }
 
 /// The columns of a [`Tree`], but that each parent is still a vertex.
@@ -71,8 +96,8 @@ struct Peeled {
     below: Vec<f64>,
 }
 
-fn peel_leaves<const IS_LARGE: bool>(
-    nodes: &mut [Node],
+fn peel_leaves<W: Weight, const IS_LARGE: bool>(
+    nodes: &mut [Node<W>],
     columns: &Columns,
     total_weight: f64,
 ) -> Option<Peeled> {
@@ -90,9 +115,9 @@ fn peel_leaves<const IS_LARGE: bool>(
     let (mut root, mut trails, mut head) = (None, None, 0);
     while head < tail {
         if IS_LARGE {
-            let later = |turns: usize| queue[(head + turns).min(tail - 1)] as usize;
-            prefetch(nodes, later(2 * AHEAD));
-            prefetch(nodes, nodes[later(AHEAD)].neighbours as usize);
+            let later = |turns: usize| queue[(head + turns).min(tail - 1)];
+            ask_for(nodes, later(2 * AHEAD));
+            ask_for(nodes, nodes[later(AHEAD) as usize].neighbours);
             let is_chain = tail - head < FEW_LEAVES && count - head > CACHED;
             if is_chain && trails.is_none() && count < Trails::MOST_VERTICES {
                 trails = Some(Trails::lay(nodes, columns));
@@ -101,11 +126,11 @@ fn peel_leaves<const IS_LARGE: bool>(
         let vertex = queue[head];
         head += 1;
         let leaf = nodes[vertex as usize];
-        if leaf.degree == 0 || (leaf.weight > total_weight / 2.0 && root.is_none()) {
+        if leaf.degree == 0 || (leaf.weight.into() > total_weight / 2.0 && root.is_none()) {
             root = Some(vertex);
             continue;
         }
-        nodes[vertex as usize] = Node { degree: 0, neighbours: parent.len() as u32, ..leaf };
+        nodes[vertex as usize].degree = 0;
         if IS_LARGE && let Some(trails) = &trails {
             trails.follow(nodes, leaf.neighbours);
         }
@@ -119,15 +144,14 @@ fn peel_leaves<const IS_LARGE: bool>(
         // The spent head of the queue becomes the order of the vertices.
         queue[parent.len()] = vertex;
         parent.push(leaf.neighbours);
-        below.push(leaf.weight);
+        below.push(leaf.weight.into());
     }
     // Each peeled vertex used up one edge, and the edges of a cycle are never used up.
     let root = root.filter(|_| parent.len() == count - 1)?;
-    nodes[root as usize].neighbours = count as u32 - 1;
     queue.truncate(count - 1);
     queue.push(root);
     parent.push(root);
-    below.push(nodes[root as usize].weight);
+    below.push(nodes[root as usize].weight.into());
     Some(Peeled { vertex: queue, parent, below })
 }
 
@@ -136,17 +160,21 @@ fn lengths_by_position(columns: &Columns, position: &[u32]) -> Vec<f64> {
     if columns.lengths.is_empty() {
         return Vec::new();
     }
-    let lower = |(edge, (&a, &b)): (usize, (&u32, &u32))| {
-        prefetch_ahead(position, columns.sources, edge);
-        prefetch_ahead(position, columns.targets, edge);
-        position[a as usize].min(position[b as usize])
-    };
-    let ends = columns.sources.iter().zip(columns.targets);
-    let lower: Vec<u32> = ends.enumerate().map(lower).collect();
-    let mut lengths = vec![0.0; position.len()];
-    for (edge, &at) in lower.iter().enumerate() {
-        prefetch_ahead(&lengths, &lower, edge);
-        lengths[at as usize] = columns.length(edge);
+    let (mut lengths, mut lower) = (vec![0.0; position.len()], [0; AHEAD]);
+    // Each edge's place is asked for some turns before its length is put there.
+    let edges = columns.sources.len();
+    for edge in 0..edges + AHEAD {
+        let at = &mut lower[edge % AHEAD];
+        if let Some(earlier) = edge.checked_sub(AHEAD) {
+            lengths[*at] = columns.length(earlier);
+        }
+        if edge < edges {
+            prefetch_ahead(position, columns.sources, edge);
+            prefetch_ahead(position, columns.targets, edge);
+            let [a, b] = [columns.sources, columns.targets].map(|ends| ends[edge] as usize);
+            *at = position[a].min(position[b]) as usize;
+            prefetch(&lengths, *at);
+        }
     }
     lengths
 }

@@ -5,8 +5,7 @@
 //! overlapped. The lists are only hints: the tree is the same without them.
 
 use super::Columns;
-use super::peel::Node;
-use crate::prefetch::prefetch;
+use super::peel::{Node, Weight, ask_for};
 
 const WALKS: usize = 32;
 /// Every so many edges, one is a start.
@@ -25,7 +24,7 @@ impl Trails {
 
     /// Marks the vertices that it lists, so each must be [followed](Self::follow) before it is used.
     #[cold]
-    pub(super) fn lay(nodes: &mut [Node], columns: &Columns) -> Self {
+    pub(super) fn lay<W: Weight>(nodes: &mut [Node<W>], columns: &Columns) -> Self {
         let mut trails: [Vec<u32>; WALKS] = Default::default();
         let edges = columns.sources.iter().zip(columns.targets).step_by(STRIDE);
         let remains = |vertex: u32| nodes[vertex as usize].degree > 0;
@@ -44,7 +43,7 @@ impl Trails {
                 } else {
                     starts.pop()
                 };
-                prefetch(nodes, walk.map_or(0, |[_, next]| next as usize));
+                ask_for(nodes, walk.map_or(0, |[_, next]| next));
             }
         }
         Self(trails)
@@ -52,12 +51,12 @@ impl Trails {
 
     /// Takes the mark off a vertex, and asks for those that come soon, whichever way peeling runs.
     #[inline]
-    pub(super) fn follow(&self, nodes: &mut [Node], vertex: u32) {
+    pub(super) fn follow<W: Weight>(&self, nodes: &mut [Node<W>], vertex: u32) {
         let Some(place) = nodes[vertex as usize].degree.checked_sub(LISTED) else { return };
         nodes[vertex as usize].degree = 2;
         let (trail, index) = (&self.0[place as usize % WALKS], place as usize / WALKS);
         for index in [index + LEAD, index.wrapping_sub(LEAD)] {
-            prefetch(nodes, trail.get(index).map_or(0, |&vertex| vertex as usize));
+            ask_for(nodes, trail.get(index).copied().unwrap_or(0));
         }
     }
 }
