@@ -191,13 +191,16 @@ fn header(field: u32, size: usize, out: &mut Vec<u8>) {
 }
 
 fn append_varints<const WIDTH: usize>(values: &[u32], out: &mut Vec<u8>) {
-    let byte = |value: u32, place: usize| {
-        (value >> (7 * place)) as u8 & 0x7f | if place + 1 < WIDTH { 0x80 } else { 0 }
-    };
     let start = out.len();
     out.resize(start + WIDTH * values.len(), 0);
     for (bytes, &value) in out[start..].as_chunks_mut::<WIDTH>().0.iter_mut().zip(values) {
-        *bytes = std::array::from_fn(|place| byte(value, place));
+        if let Some(bytes) = bytes.as_mut_array() {
+            // Two bytes as one number is what vectorises.
+            *bytes = ((value as u16 & 0x3f80) << 1 | value as u16 & 0x7f | 0x80).to_le_bytes();
+        } else {
+            let more = |place| if place + 1 < WIDTH { 0x80 } else { 0 };
+            *bytes = std::array::from_fn(|place| (value >> (7 * place)) as u8 & 0x7f | more(place));
+        }
     }
 }
 

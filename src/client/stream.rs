@@ -214,7 +214,9 @@ impl Stream {
             self.route.connection.heard();
             self.state().last_progress = Instant::now();
         }
-        let bytes = std::mem::replace(buffer, Vec::with_capacity(buffer.len().min(WRITE_BYTES)));
+        // The next write is likely to be as large, and growing would copy it.
+        let room = (buffer.len() + buffer.len() / 8).min(4 * WRITE_BYTES);
+        let bytes = std::mem::replace(buffer, Vec::with_capacity(room));
         {
             let mut state = self.state();
             (state.bytes_sent, state.last_sent) = (state.bytes_sent + bytes.len(), Instant::now());

@@ -73,16 +73,19 @@ pub(super) fn extend_varints(column: &mut Vec<u32>, packed: &[u8]) -> bool {
 /// Returns false, and adds nothing, unless every varint has `WIDTH` bytes, as `lcore::client` sends them.
 fn extend_even<const WIDTH: usize>(column: &mut Vec<u32>, packed: &[u8]) -> bool {
     let (varints, []) = packed.as_chunks::<WIDTH>() else { return false };
-    let fits = |bytes: &[u8; WIDTH]| {
-        (0..WIDTH).fold(true, |all, at| all & ((bytes[at] < 128) == (at + 1 == WIDTH)))
+    let word = |bytes: &[u8; WIDTH]| match *bytes.as_slice() {
+        // A number of this very size is what lets the loops below vectorise.
+        [low, high] => u16::from_le_bytes([low, high]).into(),
+        _ => bytes.iter().rev().fold(0, |word, &byte| word << 8 | u32::from(byte)),
     };
+    let high_bits = word(&[0x80; WIDTH]);
+    let misfit = |bytes| (word(bytes) & high_bits) ^ (high_bits >> 8);
     let is_even =
-        varints.chunks(64).all(|block| block.iter().fold(true, |all, bytes| all & fits(bytes)));
+        varints.chunks(256).all(|block| block.iter().fold(0, |all, v| all | misfit(v)) == 0);
     if is_even {
-        let number = |bytes: &[u8; WIDTH]| {
-            bytes.iter().rev().fold(0, |high, &byte| high << 7 | u32::from(byte & 127))
-        };
-        column.extend(varints.iter().map(number));
+        let number =
+            |word: u32| (0..WIDTH).fold(0, |all, at| all | (word >> at) & (0x7f << (7 * at)));
+        column.extend(varints.iter().map(word).map(number));
     }
     is_even
 }
