@@ -6,6 +6,7 @@ mod group;
 mod line;
 mod output;
 mod resume;
+mod syncing;
 
 use std::path::{Path, PathBuf};
 use std::str::FromStr;

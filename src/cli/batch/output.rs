@@ -12,6 +12,7 @@ use tokio::sync::{OwnedSemaphorePermit, mpsc};
 use super::fingerprint::Fingerprint;
 use super::line::{self, Failure};
 use super::resume::{Earlier, drop_lines, resume};
+use super::syncing::{Syncing, sync};
 use crate::cli::say;
 use crate::input::jobs::Id;
 use crate::output::json;
@@ -85,13 +86,14 @@ impl Finished {
 pub(super) struct Output {
     /// `None` is standard output.
     file: Option<(File, PathBuf)>,
+    syncing: Syncing,
 }
 
 impl Output {
     pub(super) fn open(path: &Path, existing: Existing) -> Result<(Self, Earlier)> {
         if crate::input::is_standard_input(path) {
             ensure!(existing != Existing::Resume, "--resume needs a file");
-            return Ok((Self { file: None }, Earlier::new()));
+            return Ok((Self { file: None, syncing: Syncing::default() }, Earlier::new()));
         }
         let mut file = File::options()
             .read(existing == Existing::Resume)
@@ -113,7 +115,7 @@ impl Output {
                 Existing::Resume => earlier = resume(&mut file, path)?,
             }
         }
-        Ok((Self { file: Some((file, path.into())) }, earlier))
+        Ok((Self { file: Some((file, path.into())), syncing: Syncing::default() }, earlier))
     }
 
     /// Writes results until there are no more, or until one says that the batch must stop.
@@ -146,23 +148,24 @@ impl Output {
 
     fn write(&mut self, text: &[u8]) -> io::Result<()> {
         match &mut self.file {
-            Some((file, _)) => file.write_all(text),
+            Some((file, _)) => {
+                file.write_all(text).and_then(|()| self.syncing.wrote(text.len(), file))
+            }
             // Standard output is flushed at the end of each line.
             None => io::stdout().write_all(text),
         }
     }
 
     /// Jobs may come from a pipe, so which lines are out of date is known only at the end.
-    fn close(self, replaced: &HashSet<usize>) -> Result<()> {
+    fn close(mut self, replaced: &HashSet<usize>) -> Result<()> {
+        self.syncing.wait().context("cannot write the output")?;
         match self.file {
             Some((mut file, path)) if !replaced.is_empty() => {
                 drop_lines(&mut file, &path, replaced)
                     .context("the output still has the old lines of the jobs that changed")
             }
-            Some((file, _)) if file.metadata().is_ok_and(|file| file.is_file()) => {
-                file.sync_all().context("cannot write the output")
-            }
-            _ => Ok(()),
+            Some((file, _)) => sync(&file).context("cannot write the output"),
+            None => Ok(()),
         }
     }
 }
