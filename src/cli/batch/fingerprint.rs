@@ -67,10 +67,19 @@ impl Fingerprinter {
 mod tests {
     use super::*;
 
+    fn of(job: &str) -> Fingerprint {
+        Fingerprinter::new(Path::new(".")).of(&Job::parse(job.as_bytes()).unwrap())
+    }
+
+    #[test]
+    fn stored_fingerprints_still_match() {
+        assert_eq!(of(r#"{"id":1,"edges":[[1,2],[2,3]]}"#), 0x95fe932b14ae7e2c1ea97cb0d7dc1ab1);
+        let texts = r#"{"id":"a","edges":[[7,"a long label, é",2.5],["x",7,1]],"weights":{"x":4},"max_length":3}"#;
+        assert_eq!(of(texts), 0x827325702f9b3d54d406e57c61cfc02a);
+    }
+
     #[test]
     fn only_spacing_and_the_order_of_keys_do_not_count() {
-        let of =
-            |job: &str| Fingerprinter::new(Path::new(".")).of(&Job::parse(job.as_bytes()).unwrap());
         let job = r#"{"id":1,"edges":[["x y","z"],[1,2,3]],"weights":{"z":4},"budgets":[5,6],"format":{"snap":7,"planar":true}}"#;
         let same = r#"{ "format": {"planar": true, "snap": 7}, "budgets" : [5, 6], "id": 1,
                         "weights": {"z": 4}, "edges": [["x y", "z"], [1, 2, 3]] }"#;

@@ -4,6 +4,7 @@ mod inline;
 mod lines;
 mod members;
 mod plain;
+mod texts;
 mod values;
 
 use std::path::{Path, PathBuf};

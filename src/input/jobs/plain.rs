@@ -2,6 +2,7 @@
 //! errors: at anything unusual it gives up, and serde reads the job.
 
 use super::inline::Edges;
+use super::texts::Texts;
 
 const KEY: &str = r#""edges""#;
 
@@ -13,75 +14,102 @@ pub(super) fn take_edges(job: &str) -> Option<(Edges, String)> {
     if before.contains(['[', '{', '\\']) || before.matches('"').count() % 2 == 1 {
         return None;
     }
-    let (mut text, mut edges) = (Scanner { job, at: key + KEY.len() }, Edges::new());
-    (text.mark()? == b':' && text.mark()? == b'[').then_some(())?;
-    let start = text.at;
+    let (mut text, mut edges) = (Scanner(&job.as_bytes()[key + KEY.len()..]), Edges::new());
+    (text.takes(b':') && text.takes(b'[')).then_some(())?;
+    let start = job.len() - text.0.len();
     loop {
-        (text.mark()? == b'[').then_some(())?;
-        text.label(&mut edges)?;
-        (text.mark()? == b',').then_some(())?;
-        text.label(&mut edges)?;
-        edges.end_edge(match text.mark()? {
-            b']' => None,
-            b',' => Some(text.length()?),
-            _ => return None,
-        });
-        match text.mark()? {
-            b',' => {}
-            b']' => return Some((edges, [&job[..start], &job[text.at - 1..]].concat())),
-            _ => return None,
+        text.takes(b'[').then_some(())?;
+        text.label(&mut edges.ends)?;
+        text.takes(b',').then_some(())?;
+        text.label(&mut edges.ends)?;
+        edges.end_edge(if text.takes(b']') { None } else { Some(text.length()?) });
+        if !text.takes(b',') {
+            let end = job.len() - text.0.len();
+            return text.takes(b']').then(|| (edges, [&job[..start], &job[end..]].concat()));
         }
     }
 }
 
-struct Scanner<'a> {
-    job: &'a str,
-    at: usize,
+/// A word with this in each of its bytes.
+const fn each(byte: u8) -> u64 {
+    u64::from_le_bytes([byte; 8])
 }
 
+/// What is left of the job. Labels are read a word at a time, as their sizes cannot be predicted.
+struct Scanner<'a>(&'a [u8]);
+
 impl Scanner<'_> {
-    /// Takes the next byte that is no space.
-    #[inline]
-    fn mark(&mut self) -> Option<u8> {
+    /// Takes the next byte that is no space, if it is this one.
+    #[inline(always)]
+    fn takes(&mut self, mark: u8) -> bool {
         loop {
-            let byte = *self.job.as_bytes().get(self.at)?;
-            self.at += 1;
-            if byte != b' ' {
-                return Some(byte);
+            match self.0 {
+                [byte, rest @ ..] if *byte == mark => {
+                    self.0 = rest;
+                    return true;
+                }
+                [b' ', rest @ ..] => self.0 = rest,
+                _ => return false,
             }
         }
     }
 
-    #[inline]
-    fn label(&mut self, edges: &mut Edges) -> Option<()> {
-        if self.mark()? == b'"' {
-            let rest = self.job.get(self.at..)?;
-            let size = rest.bytes().position(|byte| matches!(byte, b'"' | b'\\' | ..b' '))?;
-            self.at += size + 1;
-            return (rest.as_bytes()[size] == b'"').then(|| edges.add_text(&rest[..size]));
+    /// The next eight bytes, with zeros past the end.
+    #[inline(always)]
+    fn word(&self) -> u64 {
+        let padded = || std::array::from_fn(|at| self.0.get(at).copied().unwrap_or(0));
+        u64::from_le_bytes(self.0.first_chunk().copied().unwrap_or_else(padded))
+    }
+
+    #[inline(always)]
+    fn label(&mut self, ends: &mut Texts) -> Option<()> {
+        if self.takes(b'"') { self.text(ends) } else { self.number(ends) }
+    }
+
+    /// A string without escapes, after its first quote.
+    #[inline(always)]
+    fn text(&mut self, ends: &mut Texts) -> Option<()> {
+        // Its lowest set bit is in the first byte that is below the limit.
+        let below = |word: u64, limit| word.wrapping_sub(each(limit)) & !word & each(0x80);
+        loop {
+            let word = self.word();
+            let stops =
+                below(word ^ each(b'"'), 1) | below(word ^ each(b'\\'), 1) | below(word, b' ');
+            let size = stops.trailing_zeros() as usize / 8;
+            ends.continue_text(word.to_le_bytes(), size);
+            self.0 = self.0.get(size..)?;
+            if stops != 0 {
+                self.0 = self.0.strip_prefix(b"\"")?;
+                ends.end_text();
+                return Some(());
+            }
         }
-        // Up to seven digits, read as one word, as their count cannot be predicted.
-        let bytes = *self.job.as_bytes()[self.at - 1..].first_chunk()?;
-        let digits = u64::from_le_bytes(bytes) ^ 0x3030_3030_3030_3030;
-        let others = (digits.wrapping_add(0x7676_7676_7676_7676) | digits) & 0x8080_8080_8080_8080;
-        let count = others.trailing_zeros() / 8;
-        if (count == 0) | (count == 8) | ((count > 1) & (bytes[0] == b'0')) {
+    }
+
+    /// Up to seven digits.
+    #[inline(always)]
+    fn number(&mut self, ends: &mut Texts) -> Option<()> {
+        let digits = self.word() ^ each(b'0');
+        let count = ((digits.wrapping_add(each(0x76)) | digits) & each(0x80)).trailing_zeros() / 8;
+        if (count == 0) | (count == 8) | ((count > 1) & (digits as u8 == 0)) {
             return None;
         }
         // Each round joins neighbours: digits to pairs, pairs to fours, and those to the number.
         let word = digits << (64 - 8 * count);
         let word = word.wrapping_mul(10).wrapping_add(word >> 8) & 0x00ff_00ff_00ff_00ff;
         let word = word.wrapping_mul(100).wrapping_add(word >> 16) & 0x0000_ffff_0000_ffff;
-        edges.add_number(word.wrapping_mul(10_000).wrapping_add(word >> 32) as u32);
-        self.at += count as usize - 1;
+        ends.push_number(word.wrapping_mul(10_000).wrapping_add(word >> 32) & 0xffff_ffff);
+        self.0 = self.0.get(count as usize..)?;
         Some(())
     }
 
-    /// Takes the edge's `]` too.
+    /// Takes the comma before it, and the edge's `]` too.
+    #[inline(always)]
     fn length(&mut self) -> Option<f64> {
-        let (number, _) = self.job.get(self.at..)?.split_once(']')?;
-        self.at += number.len() + 1;
-        serde_json::from_str(number).ok()
+        self.takes(b',').then_some(())?;
+        let (number, rest) = self.0.split_at(self.0.iter().position(|&byte| byte == b']')?);
+        self.0 = &rest[1..];
+        serde_json::from_slice(number).ok()
     }
 }
 
@@ -92,7 +120,7 @@ mod tests {
 
     #[test]
     fn the_short_cut_agrees_with_serde() {
-        let job = r#"{"id": "a", "edges": [[0,1234567], [90, 7 ,1e2],["é","]"],[5,"x",0.1]], "paths": 2}"#;
+        let job = r#"{"id": "a", "edges": [[0,1234567], [90, 7 ,1e2],["é","]"],[5,"eight é, or more",0.1],["12345678",3]]}"#;
         let describe = |members: Members| {
             let mut bytes = Vec::new();
             members.describe(&mut bytes);

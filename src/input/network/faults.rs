@@ -15,6 +15,34 @@ pub(super) struct Parts {
 }
 
 impl Network {
+    /// Takes leaves away until one vertex is left. That is several times as quick as looking for a
+    /// loop, as it has no branch that a tree makes hard to predict.
+    pub(super) fn is_tree(&self) -> bool {
+        if !self.has_edges_of_a_tree() {
+            return false;
+        }
+        // Each vertex's degree, and the XOR of its neighbours.
+        let mut vertices = vec![(0u32, 0u32); self.labels.len()];
+        for (&a, &b) in self.columns.sources.iter().zip(&self.columns.targets) {
+            for (own, other) in [(a, b), (b, a)] {
+                let vertex = &mut vertices[own as usize];
+                *vertex = (vertex.0 + 1, vertex.1 ^ other);
+            }
+        }
+        let (mut leaves, mut found) = (vec![0; vertices.len() + 1], 0);
+        for (vertex, &(degree, _)) in (0..).zip(&vertices) {
+            (leaves[found], found) = (vertex, found + usize::from(degree == 1));
+        }
+        self.edges().all(|taken| {
+            let leaf = leaves[taken];
+            let (true, (1, next)) = (taken < found, vertices[leaf as usize]) else { return false };
+            let vertex = &mut vertices[next as usize];
+            *vertex = (vertex.0 - 1, vertex.1 ^ leaf);
+            (leaves[found], found) = (next, found + usize::from(vertex.0 == 1));
+            true
+        })
+    }
+
     /// The first edge that closes a loop.
     pub(super) fn closing_edge(&self) -> Option<usize> {
         let (mut parts, edges) = (UnionFind::new(self.labels.len()), &self.columns);
@@ -89,5 +117,25 @@ impl Network {
     pub(super) fn twins(&self, parts: &Parts) -> String {
         let are_apart = |a: u32, b: u32| parts.of_vertex[a as usize] != parts.of_vertex[b as usize];
         self.labels.twins(are_apart).map_or(String::new(), |twins| format!("; {twins}"))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_tree_is_what_has_no_loop_and_no_island() {
+        let mut trees = 0;
+        for mut rng in (0..5000).map(fastrand::Rng::with_seed) {
+            let (mut network, count) = (Network::new("edge", 0), rng.u32(1..8));
+            (0..count).for_each(|vertex| _ = network.labels.add(&vertex.to_string()));
+            for place in 1..count {
+                network.join([rng.u32(..count), rng.u32(..count)], None, place).unwrap();
+            }
+            assert_eq!(network.is_tree(), network.closing_edge().is_none());
+            trees += usize::from(network.is_tree() && count > 4);
+        }
+        assert!(trees > 100);
     }
 }

@@ -5,7 +5,7 @@ mod faults;
 mod places;
 mod settle;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, anyhow, ensure};
 use lcore::proto;
 use serde::Serialize;
 
@@ -55,12 +55,25 @@ impl Change {
 impl Network {
     /// `place_name` is what the file has an edge in, such as "line". More `edges` may be added.
     pub(super) fn new(place_name: &'static str, edges: usize) -> Self {
-        let mut columns = proto::Network::default();
-        columns.sources.reserve_exact(edges);
-        columns.targets.reserve_exact(edges);
+        let mut network = Self::without_edges(Labels::with_capacity(edges + 1), place_name);
+        network.columns.sources.reserve_exact(edges);
+        network.columns.targets.reserve_exact(edges);
+        network
+    }
+
+    /// Edges without lengths, whose places are their numbers in the list.
+    pub(super) fn of_list(labels: Labels, edges: &[[u32; 2]]) -> Self {
+        let mut network = Self::without_edges(labels, "edge");
+        network.columns.sources = edges.iter().map(|ends| ends[0]).collect();
+        network.columns.targets = edges.iter().map(|ends| ends[1]).collect();
+        network.places.push(0, 1);
+        network
+    }
+
+    fn without_edges(labels: Labels, place_name: &'static str) -> Self {
         Self {
-            labels: Labels::with_capacity(edges + 1),
-            columns,
+            labels,
+            columns: proto::Network::default(),
             geography: Geography::default(),
             cut: proto::Network::default(),
             changes: Vec::new(),
@@ -88,8 +101,7 @@ impl Network {
         if edge == 0 && length.is_some() {
             self.columns.lengths.reserve_exact(self.columns.sources.capacity());
         } else if length.is_some() == self.columns.lengths.is_empty() {
-            let (this, that) = if length.is_some() { ("a", "none") } else { ("no", "one") };
-            bail!("has {this} length, but {} has {that}", self.place(0));
+            return Err(self.unlike_the_first(length.is_some()));
         }
         self.columns.sources.push(ends[0]);
         self.columns.targets.push(ends[1]);
@@ -98,6 +110,12 @@ impl Network {
         }
         self.places.push(edge, place);
         Ok(())
+    }
+
+    /// All edges must have a length, or none.
+    pub(super) fn unlike_the_first(&self, has_length: bool) -> anyhow::Error {
+        let (this, that) = if has_length { ("a", "none") } else { ("no", "one") };
+        anyhow!("has {this} length, but {} has {that}", self.place(0))
     }
 
     /// Remembers the ends of an edge that is not added.

@@ -32,7 +32,7 @@ impl Network {
             shape.tree_from.map(|v| labels.find(v).with_context(|| name("tree-from"))).transpose()
         };
         let root = find(&self.labels)?;
-        if self.has_edges_of_a_tree() && self.closing_edge().is_none() {
+        if self.is_tree() {
             return Ok(());
         }
         self.merge_repeats(notes);
