@@ -6,65 +6,78 @@ use lcore::proto::{PlanResponse, PlanStep};
 use serde::{Serialize, Serializer};
 
 use super::text::is_unprintable;
-use crate::input::{Change, Labels, Legend};
+use crate::input::{Labels, Legend};
 
-#[derive(Serialize)]
-pub(crate) struct Answer<'a> {
-    solution: Solution<'a>,
-    path: Path<'a>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    paths: Option<Paths<'a>>,
-    steps: Steps<'a>,
-    #[serde(skip_serializing_if = "<[_]>::is_empty")]
-    changes: &'a [Change],
+/// Writes members of an object. Their keys stand ready, as most of a small answer is keys, and serde
+/// would search each for something to escape. The first text is what comes before the first key.
+macro_rules! members {
+    ($out:expr, $before:literal, $first:literal: $value:expr $(, $key:literal: $more:expr)* $(,)?) => {{
+        $out.write_all(concat!($before, '"', $first, "\":").as_bytes())?;
+        write(&mut *$out, &$value)?;
+        $(members!($out, ",", $key: $more);)*
+    }};
 }
 
-impl<'a> Answer<'a> {
-    pub(crate) fn new(reply: &'a PlanResponse, legend: &'a Legend) -> Self {
+#[derive(Clone, Copy)]
+pub(crate) struct Answer<'a> {
+    pub reply: &'a PlanResponse,
+    pub legend: &'a Legend,
+}
+
+impl Answer<'_> {
+    /// Writes all that stands between the object's braces.
+    pub(crate) fn write_members<W: Write + ?Sized>(self, out: &mut W) -> io::Result<()> {
+        let Self { reply, legend } = self;
         let (plan, labels) = (super::solution(reply), &legend.labels);
         let paths = Paths { vertices: &reply.path, sizes: &plan.path_sizes, legend };
-        Self {
-            solution: Solution {
-                length: plan.length,
-                cost: plan.cost,
-                saving: plan.saving,
-                baseline_cost: plan.baseline_cost,
-                start: labels.get(plan.start),
-                end: labels.get(plan.end),
-                optimal: plan.optimal,
-            },
-            path: paths.first().unwrap_or(Path(&[], labels)),
-            paths: paths.all(),
-            steps: Steps(&reply.steps, legend),
-            changes: &legend.changes,
+        members!(
+            out, r#""solution":{"#,
+            "length": plan.length,
+            "cost": plan.cost,
+            "saving": plan.saving,
+            "baseline_cost": plan.baseline_cost,
+            "start": labels.get(plan.start),
+            "end": labels.get(plan.end),
+            "optimal": plan.optimal,
+        );
+        members!(out, "},", "path": paths.first().unwrap_or(Path(&[], labels)));
+        if let Some(paths) = paths.all() {
+            members!(out, ",", "paths": paths);
         }
+        out.write_all(br#","steps":["#)?;
+        for (index, step) in reply.steps.iter().enumerate() {
+            if index > 0 {
+                out.write_all(b",")?;
+            }
+            write_step(out, step, legend)?;
+        }
+        out.write_all(b"]")?;
+        if !legend.changes.is_empty() {
+            members!(out, ",", "changes": legend.changes);
+        }
+        Ok(())
     }
 }
 
-#[derive(Serialize)]
-struct Solution<'a> {
-    length: f64,
-    cost: f64,
-    saving: f64,
-    baseline_cost: f64,
-    start: &'a str,
-    end: &'a str,
-    optimal: bool,
-}
-
-#[derive(Serialize)]
-struct Step<'a> {
-    budget: f64,
-    length: f64,
-    cost: f64,
-    saving: f64,
-    start: &'a str,
-    end: &'a str,
-    optimal: bool,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    path: Option<Path<'a>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    paths: Option<Paths<'a>>,
+fn write_step<W: Write + ?Sized>(out: &mut W, step: &PlanStep, legend: &Legend) -> io::Result<()> {
+    members!(
+        out, "{",
+        "budget": step.budget,
+        "length": step.length,
+        "cost": step.cost,
+        "saving": step.saving,
+        "start": legend.labels.get(step.start),
+        "end": legend.labels.get(step.end),
+        "optimal": step.optimal,
+    );
+    let paths = Paths { vertices: &step.path, sizes: &step.path_sizes, legend };
+    if let Some(path) = paths.first() {
+        members!(out, ",", "path": path);
+    }
+    if let Some(paths) = paths.all() {
+        members!(out, ",", "paths": paths);
+    }
+    out.write_all(b"}")
 }
 
 pub(super) struct Path<'a>(pub &'a [u32], pub &'a Labels);
@@ -104,29 +117,8 @@ impl Serialize for Paths<'_> {
     }
 }
 
-struct Steps<'a>(&'a [PlanStep], &'a Legend);
-
-impl Serialize for Steps<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let legend = self.1;
-        serializer.collect_seq(self.0.iter().map(|step| {
-            let paths = Paths { vertices: &step.path, sizes: &step.path_sizes, legend };
-            Step {
-                budget: step.budget,
-                length: step.length,
-                cost: step.cost,
-                saving: step.saving,
-                start: legend.labels.get(step.start),
-                end: legend.labels.get(step.end),
-                optimal: step.optimal,
-                path: paths.first(),
-                paths: paths.all(),
-            }
-        }))
-    }
-}
-
 /// Writes a value on one line, without the line's end.
+#[inline]
 pub(crate) fn write(out: impl Write, value: &impl Serialize) -> io::Result<()> {
     Ok(value.serialize(&mut serde_json::Serializer::with_formatter(out, SafeOnTerminals))?)
 }

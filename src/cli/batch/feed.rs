@@ -42,7 +42,7 @@ pub(super) struct Feed {
     window: (Arc<Semaphore>, u32),
     progress: ProgressBar,
     /// The jobs to start together, and their share of the window.
-    group: (Vec<Started>, usize),
+    group: (Vec<Box<Started>>, usize),
     /// Many jobs may read one file, but each note about it is shown once.
     noted: HashSet<String>,
     /// The ids so far.
@@ -121,7 +121,7 @@ impl Feed {
         match job {
             Ok((request, legend)) => {
                 let edges = request.network.as_ref().map_or(0, |network| network.sources.len());
-                let ticket = self.ticket(edges + 1, replaces);
+                let (ticket, request) = (self.ticket(edges + 1, replaces), Arc::new(request));
                 self.add(Started { id, place, fingerprint: now, request, legend, ticket });
             }
             Err(error) => self.fail(Some(&id), Failure::bad_line(&error, place), replaces),
@@ -130,7 +130,7 @@ impl Feed {
 
     fn add(&mut self, job: Started) {
         self.group.1 += job.ticket.room.num_permits();
-        self.group.0.push(job);
+        self.group.0.push(Box::new(job));
         if self.group.1 >= GROUP_SHARE.min(self.window.1 as usize / 4) {
             self.start_group();
         }

@@ -1,5 +1,7 @@
 //! Solves some jobs in one task, and hands their lines over as they are ready.
 
+use std::sync::Arc;
+
 use anyhow::Result;
 use futures_util::StreamExt;
 use futures_util::stream::FuturesUnordered;
@@ -18,34 +20,32 @@ pub(super) struct Started {
     pub id: Id,
     pub place: Place,
     pub fingerprint: Fingerprint,
-    pub request: PlanRequest,
+    pub request: Arc<PlanRequest>,
     pub legend: Legend,
     pub ticket: Ticket,
 }
 
+/// Each job is boxed, as it moves several times on its way through its future.
 pub(super) async fn solve(
-    jobs: Vec<Started>,
+    jobs: Vec<Box<Started>>,
     client: Client,
     results: mpsc::UnboundedSender<Result<Finished>>,
 ) {
-    let solve = async |Started { id, place, fingerprint, request, legend, ticket }| {
-        (client.plan(request).await, id, place, fingerprint, legend, ticket)
-    };
+    let solve = async |job: Box<Started>| (client.plan(Arc::clone(&job.request)).await, job);
     let count = jobs.len();
     let mut answers =
         jobs.into_iter().map(solve).collect::<FuturesUnordered<_>>().ready_chunks(count);
     while let Some(ready) = answers.next().await {
         let (mut finished, mut fatal) = (Finished::default(), None);
         finished.text.reserve(2048 * ready.len());
-        for (reply, id, place, fingerprint, legend, ticket) in ready {
-            match reply.map_err(|error| Failure::of_job(error, &legend.labels, place)) {
-                Ok(reply) => finished.add_solved(
-                    &id,
-                    json::Answer::new(&reply, &legend),
-                    fingerprint,
-                    ticket,
-                ),
-                Err(Ok(failure)) => finished.add_failed(Some(&id), failure, ticket),
+        for (reply, job) in ready {
+            let (id, legend) = (&job.id, &job.legend);
+            match reply.map_err(|error| Failure::of_job(error, &legend.labels, job.place)) {
+                Ok(reply) => {
+                    let answer = json::Answer { reply: &reply, legend };
+                    finished.add_solved(id, answer, job.fingerprint, job.ticket);
+                }
+                Err(Ok(failure)) => finished.add_failed(Some(id), failure, job.ticket),
                 Err(Err(error)) => fatal = Some(error),
             }
         }

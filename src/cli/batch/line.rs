@@ -1,5 +1,7 @@
 //! A line of a batch's output: as it is written, and as `--resume` reads it back.
 
+use std::io::{self, Write};
+
 use lcore::client;
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
@@ -74,28 +76,32 @@ impl Failure {
 }
 
 pub(super) fn solved(out: &mut Vec<u8>, id: &Id, answer: json::Answer, fingerprint: Fingerprint) {
-    #[derive(Serialize)]
-    struct Solved<'a> {
-        id: &'a Id,
-        #[serde(flatten)]
-        answer: json::Answer<'a>,
-        fingerprint: String,
-    }
-    append(out, &Solved { id, answer, fingerprint: format!("{fingerprint:032x}") });
+    append(out, id, |out| {
+        answer.write_members(out)?;
+        write!(out, r#","fingerprint":"{fingerprint:032x}""#)
+    });
 }
 
 pub(super) fn failed(out: &mut Vec<u8>, id: Option<&Id>, error: &Failure) {
-    #[derive(Serialize)]
-    struct Failed<'a> {
-        id: Option<&'a Id>,
-        error: &'a Failure,
-    }
-    append(out, &Failed { id, error });
+    append(out, &id, |out| {
+        out.extend(br#""error":"#);
+        json::write(out, error)
+    });
 }
 
-fn append(out: &mut Vec<u8>, value: &impl Serialize) {
-    json::write(&mut *out, value).expect("a Vec grows, and every key is a string");
-    out.push(b'\n');
+/// Appends a line with an id, and then the members that `rest` writes.
+fn append(
+    out: &mut Vec<u8>,
+    id: &impl Serialize,
+    rest: impl FnOnce(&mut Vec<u8>) -> io::Result<()>,
+) {
+    out.extend(START);
+    let written = json::write(&mut *out, id).and_then(|()| {
+        out.push(b',');
+        rest(out)
+    });
+    written.expect("a Vec grows, and every key is a string");
+    out.extend(b"}\n");
 }
 
 /// A line of an earlier run.

@@ -104,8 +104,9 @@ pub(super) async fn run(arguments: Arguments) -> Result<()> {
         }
         Output::Csv => print(|out| csv::write_steps(out, &report)),
         Output::Json => print(|out| {
-            json::write(&mut *out, &json::Answer::new(&reply, report.legend))?;
-            writeln!(out)
+            write!(out, "{{")?;
+            json::Answer { reply: &reply, legend: report.legend }.write_members(out)?;
+            writeln!(out, "}}")
         }),
         Output::Geojson => {
             let features = geojson::FeatureCollection::new(&report)?;
