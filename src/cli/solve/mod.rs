@@ -14,7 +14,7 @@ use anyhow::{Context, Result, ensure};
 use lcore::proto::PlanRequest;
 
 use super::connect::Workers;
-use super::{is_same_file, print, say, with_notes};
+use super::{allocator, is_same_file, print, say, with_notes};
 use crate::input::{self, Format, Network, Notes, Question, Spelling};
 use crate::output::text::number;
 use crate::output::{Report, csv, geojson, json, plot, table};
@@ -65,6 +65,9 @@ enum Output {
 }
 
 pub(super) async fn run(arguments: Arguments) -> Result<()> {
+    if arguments.question.is_for_a_core() && !arguments.question.loops {
+        allocator::fit_to_stages(&arguments.edges);
+    }
     arguments.check_files()?;
     let (network, request, tree) = with_notes(|notes| arguments.read(notes))?;
     let Arguments { question, workers, format, plot, vertices, .. } = arguments;
