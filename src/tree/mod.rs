@@ -2,6 +2,7 @@
 
 mod columns;
 mod error;
+mod nodes;
 mod peel;
 mod trails;
 mod witness;

@@ -5,8 +5,8 @@
 //! peeled, so it ends up as the root.
 
 use std::iter::repeat_n;
-use std::ops::AddAssign;
 
+use super::nodes::{self, Node, Weight, ask_for};
 use super::trails::Trails;
 use super::{Columns, Tree};
 use crate::prefetch::{AHEAD, prefetch, prefetch_ahead};
@@ -15,30 +15,6 @@ use crate::prefetch::{AHEAD, prefetch, prefetch_ahead};
 const CACHED: usize = 1 << 15;
 /// With fewer leaves than this, too few cache misses overlap.
 const FEW_LEAVES: usize = 8;
-
-/// All that peeling needs of a vertex, side by side so that a visit is one cache miss.
-#[derive(Clone, Copy)]
-pub(super) struct Node<W> {
-    /// 0 once it is peeled.
-    pub degree: u32,
-    pub neighbours: u32,
-    weight: W,
-}
-
-/// A count of vertices, where all weigh 1, takes half the room of a real number.
-pub(super) trait Weight: Copy + AddAssign + Into<f64> {}
-
-impl Weight for u32 {}
-impl Weight for f64 {}
-
-/// Asks for a node, which may lie across two cache lines.
-#[inline(always)]
-pub(super) fn ask_for<W: Weight>(nodes: &[Node<W>], vertex: u32) {
-    prefetch(nodes, vertex as usize);
-    if !size_of::<Node<W>>().is_power_of_two() {
-        prefetch(nodes, vertex as usize + 1);
-    }
-}
 
 /// Returns `None` if the edges are no tree.
 pub(super) fn peel(columns: &Columns, total_weight: f64) -> Option<Tree> {
@@ -65,28 +41,13 @@ fn peel_nodes<W: Weight>(
     columns: &Columns,
     total_weight: f64,
 ) -> Option<Peeled> {
-    let mut nodes = Vec::from_iter(weights.map(|weight| Node { degree: 0, neighbours: 0, weight }));
-    link(&mut nodes, columns)?;
-    match nodes.len() > CACHED {
-        true => peel_leaves::<W, true>(&mut nodes, columns, total_weight),
-        false => peel_leaves::<W, false>(&mut nodes, columns, total_weight),
-    }
-}
-
-fn link<W: Weight>(nodes: &mut [Node<W>], columns: &Columns) -> Option<()> {
-    let is_large = nodes.len() > CACHED;
-    for (edge, (&a, &b)) in columns.sources.iter().zip(columns.targets).enumerate() {
-        if is_large && edge + AHEAD < columns.sources.len() {
-            ask_for(nodes, columns.sources[edge + AHEAD]);
-            ask_for(nodes, columns.targets[edge + AHEAD]);
-        }
-        for (end, other) in [(a, b), (b, a)] {
-            let node = nodes.get_mut(end as usize)?;
-            node.degree += 1;
-            node.neighbours ^= other;
+    match columns.sources.len() < CACHED {
+        true => peel_leaves::<W, false>(&mut nodes::link(weights, columns)?, columns, total_weight),
+        false => {
+            let mut nodes = nodes::link_packed(weights, columns)?;
+            peel_leaves::<W, true>(&mut nodes, columns, total_weight)
         }
     }
-    Some(())
 }
 
 /// The columns of a [`Tree`], but that each parent is still a vertex.

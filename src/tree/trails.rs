@@ -5,7 +5,7 @@
 //! overlapped. The lists are only hints: the tree is the same without them.
 
 use super::Columns;
-use super::peel::{Node, Weight, ask_for};
+use super::nodes::{Node, Weight, ask_for};
 
 const WALKS: usize = 32;
 /// Every so many edges, one is a start.
