@@ -11,7 +11,7 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore, mpsc};
 
 use super::Shard;
 use super::fingerprint::Fingerprinter;
-use super::group::{self, Started};
+use super::group::{self, Group, Started};
 use super::line::Failure;
 use super::output::{Finished, Ticket};
 use super::resume::Earlier;
@@ -42,7 +42,7 @@ pub(super) struct Feed {
     window: (Arc<Semaphore>, u32),
     progress: ProgressBar,
     /// The jobs to start together, and their share of the window.
-    group: (Vec<Box<Started>>, usize),
+    group: (Group, usize),
     /// Many jobs may read one file, but each note about it is shown once.
     noted: HashSet<String>,
     /// The ids so far.

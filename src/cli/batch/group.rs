@@ -26,8 +26,10 @@ pub(super) struct Started {
 }
 
 /// Each job is boxed, as it moves several times on its way through its future.
+pub(super) type Group = Vec<Box<Started>>;
+
 pub(super) async fn solve(
-    jobs: Vec<Box<Started>>,
+    jobs: Group,
     client: Client,
     results: mpsc::UnboundedSender<Result<Finished>>,
 ) {
