@@ -1,6 +1,7 @@
 //! `lcore solve` on a large CSV file, against a bare pass of the csv crate over it.
 //!
-//! Asking for a vertex that the tree lacks ends the command just after it has read the file.
+//! Asking for a vertex that the tree lacks ends the command just after it has read the file. That
+//! label is the first one in upper case, so the search for a hint ends at once.
 //! `file_to_answer.py` measures the whole command.
 
 #[path = "../tests/support/process.rs"]
@@ -29,11 +30,12 @@ fn main() {
         }
         out.flush().unwrap();
 
+        let absent = format!("N{}", tree.sources[0]);
         let size = file.path().metadata().unwrap().len() as f64;
         let [bare, lcore, memory] = medians(3, || {
             let mut memory = 0;
             let bare = seconds(|| assert_eq!(bare_pass(file.path()), edges));
-            [bare, seconds(|| memory = read(file.path())), memory as f64]
+            [bare, seconds(|| memory = read(file.path(), &absent)), memory as f64]
         });
         println!(
             "| {edges} | {:.0} | {bare:.2} | {lcore:.2} | {:.1} | {:.1} |",
@@ -50,11 +52,11 @@ fn bare_pass(path: &Path) -> usize {
 }
 
 /// Returns the command's peak memory, as last seen before it ended.
-fn read(path: &Path) -> usize {
+fn read(path: &Path, absent: &str) -> usize {
     let mut child = process::lcore()
         .arg("solve")
         .arg(path)
-        .args(["--through", "nowhere"])
+        .args(["--through", absent])
         .stderr(Stdio::piped())
         .spawn()
         .unwrap();
