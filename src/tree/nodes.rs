@@ -10,6 +10,7 @@ use crate::prefetch::{prefetch, prefetch_ahead};
 pub(super) struct Node<W> {
     /// 0 once it is peeled.
     pub degree: u32,
+    /// Once it is peeled, its position instead: noting that here costs no cache miss.
     pub neighbours: u32,
     pub weight: W,
 }

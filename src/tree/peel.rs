@@ -18,16 +18,11 @@ const FEW_LEAVES: usize = 8;
 
 /// Returns `None` if the edges are no tree.
 pub(super) fn peel(columns: &Columns, total_weight: f64) -> Option<Tree> {
-    let Peeled { vertex, mut parent, below } = match columns.weights {
+    let Peeled { vertex, position, mut parent, below } = match columns.weights {
         [] => peel_nodes(repeat_n(1u32, columns.sources.len() + 1), columns, total_weight)?,
         // Adding zero turns -0.0 into 0.0.
         weights => peel_nodes(weights.iter().map(|weight| weight + 0.0), columns, total_weight)?,
     };
-    let mut position = vec![0; vertex.len()];
-    for at in 0..vertex.len() {
-        prefetch_ahead(&position, &vertex, at);
-        position[vertex[at] as usize] = at as u32;
-    }
     for at in 0..parent.len() {
         prefetch_ahead(&position, &parent, at);
         parent[at] = position[parent[at] as usize];
@@ -53,6 +48,7 @@ fn peel_nodes<W: Weight>(
 /// The columns of a [`Tree`], but that each parent is still a vertex.
 struct Peeled {
     vertex: Vec<u32>,
+    position: Vec<u32>,
     parent: Vec<u32>,
     below: Vec<f64>,
 }
@@ -91,7 +87,7 @@ fn peel_leaves<W: Weight, const IS_LARGE: bool>(
             root = Some(vertex);
             continue;
         }
-        nodes[vertex as usize].degree = 0;
+        nodes[vertex as usize] = Node { degree: 0, neighbours: parent.len() as u32, ..leaf };
         if IS_LARGE && let Some(trails) = &trails {
             trails.follow(nodes, leaf.neighbours);
         }
@@ -109,11 +105,14 @@ fn peel_leaves<W: Weight, const IS_LARGE: bool>(
     }
     // Each peeled vertex used up one edge, and the edges of a cycle are never used up.
     let root = root.filter(|_| parent.len() == count - 1)?;
+    drop(trails);
+    nodes[root as usize].neighbours = parent.len() as u32;
+    let position = nodes.iter().map(|node| node.neighbours).collect();
     queue.truncate(count - 1);
     queue.push(root);
     parent.push(root);
     below.push(nodes[root as usize].weight.into());
-    Some(Peeled { vertex: queue, parent, below })
+    Some(Peeled { vertex: queue, position, parent, below })
 }
 
 /// An edge goes by the lower position of its two ends.
