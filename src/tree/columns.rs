@@ -66,7 +66,14 @@ fn total(column: &[f64], count: usize) -> Result<f64, usize> {
     if column.is_empty() {
         return Ok(count as f64);
     }
-    column.iter().enumerate().try_fold(0.0, |sum, (index, &number)| {
-        if (0.0..f64::INFINITY).contains(&number) { Ok(sum + number) } else { Err(index) }
-    })
+    let is_valid = |number: &f64| (0.0..f64::INFINITY).contains(number);
+    let add = |(sum, least): (f64, f64), &number: &f64| {
+        (sum + number, if number < least { number } else { least })
+    };
+    // Any bad number shows in one of these two, so the pass needs no branch.
+    let (sum, least) = column.iter().fold((0.0, 0.0), add);
+    if is_valid(&sum) && is_valid(&least) {
+        return Ok(sum);
+    }
+    column.iter().position(|number| !is_valid(number)).map_or(Ok(sum), Err)
 }
