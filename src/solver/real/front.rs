@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use super::order::by_length;
 use crate::pace::Pace;
-use crate::prefetch::{AHEAD, prefetch};
+use crate::prefetch::prefetch_ahead;
 use crate::solver::LARGE_TREE;
 use crate::solver::legs::{Leg, NO_BRANCH};
 
@@ -74,8 +75,7 @@ pub(crate) struct Front {
 impl Front {
     /// The front of the legs from `hub` with these far ends, which index `legs`.
     pub(crate) fn new(legs: &[Leg<f64>], hub: u32, ends: Vec<u32>) -> Self {
-        let mut sorted = contenders(legs, hub, ends);
-        sorted.sort_unstable_by_key(|&(length, _)| length);
+        let sorted = by_length(legs, contenders(legs, hub, ends));
 
         let mut leaders = Leaders::new(hub);
         let room = sorted.len() + 1;
@@ -83,10 +83,10 @@ impl Front {
             Self { lengths: Vec::with_capacity(room), leaders: Vec::with_capacity(room) };
         front.lengths.push(0.0);
         front.leaders.push(leaders);
-        for (index, &(length, end)) in sorted.iter().enumerate() {
-            prefetch(legs, sorted.get(index + AHEAD).map_or(0, |later| later.1 as usize));
+        for (index, &end) in sorted.iter().enumerate() {
+            prefetch_ahead(legs, &sorted, index);
             if leaders.offer(&legs[end as usize], end) {
-                front.lengths.push(f64::from_bits(length));
+                front.lengths.push(legs[end as usize].length);
                 front.leaders.push(leaders);
             }
         }
@@ -178,16 +178,13 @@ impl Front {
 /// Drops most of the legs that shorter ones outdo, so that few are left to sort. Legs fall into
 /// buckets by length, and each must beat the leaders of all the buckets before its own. Of many legs,
 /// a sample gives leaders that are good enough.
-///
-/// Each end comes after the bits of its length, which sort as that does, since it is not negative.
-fn contenders(legs: &[Leg<f64>], hub: u32, ends: Vec<u32>) -> Vec<(u64, u32)> {
-    let keyed = |end: u32| (legs[end as usize].length.to_bits(), end);
+fn contenders(legs: &[Leg<f64>], hub: u32, mut ends: Vec<u32>) -> Vec<u32> {
     let count = (ends.len() / 8).min(2048);
     if count < 4 {
-        return ends.into_iter().map(keyed).collect();
+        return ends;
     }
     let sample = ends.iter().copied().step_by(if ends.len() < 8 * LARGE_TREE { 1 } else { 17 });
-    let longest = sample.clone().map(|end| keyed(end).0).fold(0, u64::max);
+    let longest = sample.clone().map(|end| legs[end as usize].length.to_bits()).fold(0, u64::max);
     let scale = count as f64 / f64::from_bits(longest);
     let bucket = |leg: &Leg<f64>| ((leg.length * scale) as u32 as usize).min(count - 1);
 
@@ -201,15 +198,13 @@ fn contenders(legs: &[Leg<f64>], hub: u32, ends: Vec<u32>) -> Vec<(u64, u32)> {
             before.offer(&legs[end as usize], end);
         }
     }
-    let (mut contenders, mut block) = (Vec::with_capacity(ends.len()), [(0, 0); 64]);
-    for ends in ends.chunks(block.len()) {
-        let mut kept = 0;
-        for &end in ends {
-            let leg = &legs[end as usize];
-            block[kept] = keyed(end);
-            kept += usize::from(buckets[bucket(leg)].would_change(leg));
-        }
-        contenders.extend_from_slice(&block[..kept]);
+    // Unlike `retain`, this has no branch to mispredict.
+    let mut kept = 0;
+    for index in 0..ends.len() {
+        let leg = &legs[ends[index] as usize];
+        ends[kept] = ends[index];
+        kept += usize::from(buckets[bucket(leg)].would_change(leg));
     }
-    contenders
+    ends.truncate(kept);
+    ends
 }

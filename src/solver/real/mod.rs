@@ -2,6 +2,7 @@
 
 mod by_budget;
 mod front;
+mod order;
 mod tops;
 
 pub(crate) use front::Front;
