@@ -7,17 +7,29 @@ use crate::solver::legs::Leg;
 /// So many legs share a slot, in the mean.
 const PER_SLOT: usize = 4;
 
-/// Sorts far ends, which index `legs`. Many are first dealt into slots by their length, which leaves
-/// little to compare.
+/// Sorts far ends, which index `legs`.
 pub(super) fn by_length(legs: &[Leg<f64>], mut ends: Vec<u32>) -> Vec<u32> {
-    // The bits of a length sort as it does, since it is not negative.
-    let bits = |&end: &u32| legs[end as usize].length.to_bits();
-    if ends.len() < LARGE_TREE {
-        let mut keyed = Vec::from_iter(ends.iter().map(|end| (bits(end), *end)));
-        keyed.sort_unstable_by_key(|&(bits, _)| bits);
-        ends.iter_mut().zip(keyed).for_each(|(place, (_, end))| *place = end);
-        return ends;
+    if ends.len() >= LARGE_TREE
+        && let Some(sorted) = by_dealing(legs, &ends)
+    {
+        return sorted;
     }
+    let mut keyed = Vec::from_iter(ends.iter().map(|&end| (key(legs, end), end)));
+    keyed.sort_unstable_by_key(|&(key, _)| key);
+    ends.iter_mut().zip(keyed).for_each(|(place, (_, end))| *place = end);
+    ends
+}
+
+/// The bits of a length sort as it does, since it is not negative.
+#[inline]
+fn key(legs: &[Leg<f64>], end: u32) -> u64 {
+    legs[end as usize].length.to_bits()
+}
+
+/// Deals the ends into slots by their length, which leaves little to compare. It gives up at two equal
+/// lengths: their order chooses among equally good paths, which must not depend on the method.
+fn by_dealing(legs: &[Leg<f64>], ends: &[u32]) -> Option<Vec<u32>> {
+    let bits = |&end: &u32| key(legs, end);
     let count = ends.len() / PER_SLOT;
     let scale = count as f64 / f64::from_bits(ends.iter().map(bits).fold(0, u64::max));
     let slot = |end: u32| ((legs[end as usize].length * scale) as u32 as usize).min(count - 1);
@@ -29,7 +41,7 @@ pub(super) fn by_length(legs: &[Leg<f64>], mut ends: Vec<u32>) -> Vec<u32> {
         taken += std::mem::replace(place, taken);
     }
     let mut sorted = vec![0; ends.len()];
-    for end in ends {
+    for &end in ends {
         let place = &mut places[slot(end)];
         sorted[*place as usize] = end;
         *place += 1;
@@ -38,9 +50,12 @@ pub(super) fn by_length(legs: &[Leg<f64>], mut ends: Vec<u32>) -> Vec<u32> {
     for end in places.into_iter().map(|end| end as usize) {
         (start..end).for_each(|index| prefetch_ahead(legs, &sorted, index));
         sorted[start..end].sort_unstable_by_key(bits);
+        if sorted[start..end].windows(2).any(|pair| bits(&pair[0]) == bits(&pair[1])) {
+            return None;
+        }
         start = end;
     }
-    sorted
+    Some(sorted)
 }
 
 #[cfg(test)]
@@ -48,12 +63,12 @@ mod tests {
     use super::*;
 
     #[test]
-    fn lengths_of_any_spread_come_out_in_order() {
+    fn any_spread_of_lengths_comes_out_as_from_a_plain_sort() {
         let spreads: [fn(f64) -> f64; 6] = [
             |draw| draw,
             |_| 0.0,
             |draw| (draw * 3.0).floor(),
-            |draw| draw.powi(200),
+            |draw| draw.powi(20),
             |draw| draw * 1e-320,
             |draw| draw * f64::MAX,
         ];
@@ -63,10 +78,10 @@ mod tests {
                 let leg = |_| Leg { length: spread(rng.f64()), ..Leg::empty() };
                 let legs = Vec::from_iter((0..2 * count).map(leg));
                 let ends = Vec::from_iter((0..2 * count as u32).step_by(2));
-                let mut sorted = by_length(&legs, ends.clone());
-                assert!(sorted.is_sorted_by_key(|&end| legs[end as usize].length));
-                sorted.sort_unstable();
-                assert_eq!(sorted, ends);
+                let mut expected = Vec::from_iter(ends.iter().map(|&end| (key(&legs, end), end)));
+                expected.sort_unstable_by_key(|&(key, _)| key);
+                let expected = expected.into_iter().map(|(_, end)| end);
+                assert!(by_length(&legs, ends).into_iter().eq(expected));
             }
         }
     }
