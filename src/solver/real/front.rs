@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::order::by_length;
+use super::order::{by_length, slots};
 use crate::pace::Pace;
 use crate::prefetch::prefetch_ahead;
 use crate::solver::LARGE_TREE;
@@ -183,13 +183,11 @@ fn contenders(legs: &[Leg<f64>], hub: u32, mut ends: Vec<u32>) -> Vec<u32> {
     if count < 4 {
         return ends;
     }
-    let sample = ends.iter().copied().step_by(if ends.len() < 8 * LARGE_TREE { 1 } else { 17 });
-    let longest = sample.clone().map(|end| legs[end as usize].length.to_bits()).fold(0, u64::max);
-    let scale = count as f64 / f64::from_bits(longest);
-    let bucket = |leg: &Leg<f64>| ((leg.length * scale) as u32 as usize).min(count - 1);
+    let stride = if ends.len() < 8 * LARGE_TREE { 1 } else { 17 };
+    let bucket = slots(legs, &ends, stride, count);
 
     let mut buckets = vec![Leaders::new(hub); count];
-    for end in sample {
+    for &end in ends.iter().step_by(stride) {
         buckets[bucket(&legs[end as usize])].offer(&legs[end as usize], end);
     }
     let mut before = Leaders::new(hub);

@@ -26,23 +26,36 @@ fn key(legs: &[Leg<f64>], end: u32) -> u64 {
     legs[end as usize].length.to_bits()
 }
 
+/// Tells which of `count` equal slots a leg's length falls in. They reach to the longest of every
+/// `stride`th end, and longer legs go in the last.
+#[inline]
+pub(super) fn slots(
+    legs: &[Leg<f64>],
+    ends: &[u32],
+    stride: usize,
+    count: usize,
+) -> impl Fn(&Leg<f64>) -> usize + use<> {
+    let longest = ends.iter().step_by(stride).map(|&end| key(legs, end)).fold(0, u64::max);
+    let scale = count as f64 / f64::from_bits(longest);
+    move |leg| ((leg.length * scale) as u32 as usize).min(count - 1)
+}
+
 /// Deals the ends into slots by their length, which leaves little to compare. It gives up at two equal
 /// lengths: their order chooses among equally good paths, which must not depend on the method.
 fn by_dealing(legs: &[Leg<f64>], ends: &[u32]) -> Option<Vec<u32>> {
     let bits = |&end: &u32| key(legs, end);
     let count = ends.len() / PER_SLOT;
-    let scale = count as f64 / f64::from_bits(ends.iter().map(bits).fold(0, u64::max));
-    let slot = |end: u32| ((legs[end as usize].length * scale) as u32 as usize).min(count - 1);
+    let slot = slots(legs, ends, 1, count);
 
     // Each slot's size, then its start, and at last its end.
     let (mut places, mut taken) = (vec![0u32; count], 0);
-    ends.iter().for_each(|&end| places[slot(end)] += 1);
+    ends.iter().for_each(|&end| places[slot(&legs[end as usize])] += 1);
     for place in &mut places {
         taken += std::mem::replace(place, taken);
     }
     let mut sorted = vec![0; ends.len()];
     for &end in ends {
-        let place = &mut places[slot(end)];
+        let place = &mut places[slot(&legs[end as usize])];
         sorted[*place as usize] = end;
         *place += 1;
     }
@@ -80,6 +93,10 @@ mod tests {
                 let ends = Vec::from_iter((0..2 * count as u32).step_by(2));
                 let mut expected = Vec::from_iter(ends.iter().map(|&end| (key(&legs, end), end)));
                 expected.sort_unstable_by_key(|&(key, _)| key);
+                if count >= LARGE_TREE {
+                    let has_ties = expected.windows(2).any(|pair| pair[0].0 == pair[1].0);
+                    assert_eq!(by_dealing(&legs, &ends).is_none(), has_ties);
+                }
                 let expected = expected.into_iter().map(|(_, end)| end);
                 assert!(by_length(&legs, ends).into_iter().eq(expected));
             }
