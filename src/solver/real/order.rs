@@ -6,10 +6,13 @@ use crate::solver::legs::Leg;
 
 /// So many legs share a slot, in the mean.
 const PER_SLOT: usize = 4;
+/// Rounded lengths tie early, so a trial with this many legs spares dealing them all in vain.
+const TRIAL: usize = LARGE_TREE / 8;
 
 /// Sorts far ends, which index `legs`.
 pub(super) fn by_length(legs: &[Leg<f64>], mut ends: Vec<u32>) -> Vec<u32> {
     if ends.len() >= LARGE_TREE
+        && by_dealing(legs, &ends[..TRIAL]).is_some()
         && let Some(sorted) = by_dealing(legs, &ends)
     {
         return sorted;
