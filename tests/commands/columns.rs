@@ -172,7 +172,8 @@ fn units_that_vary_are_converted_or_refused() {
 
 #[test]
 fn labels_that_look_alike_are_pointed_out() {
-    for (a, b) in [("3", "3.0"), ("1e+05", "100000"), ("Hub", "hub"), ("7", "07")] {
+    let numbers = [("3", "3.0"), ("1e+05", "100000"), ("7", "07")];
+    for (a, b) in numbers.into_iter().chain([("Hub", "hub"), ("Bus 1", "ｂus1"), ("É", "é")]) {
         let pair = format!("\"{a}\" and \"{b}\" are perhaps the same");
         let edges = format!("from,to\nx,{a}\n{b},y\n");
         solve(&edges, "").fails(1, &pair);

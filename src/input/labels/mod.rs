@@ -175,6 +175,12 @@ fn likeness(label: &str) -> Likeness {
     match label.trim().parse::<f64>() {
         // Larger numbers that differ may round to one.
         Ok(number) if number.abs() < 9e15 => Likeness::Number((number + 0.0).to_bits()),
+        // The same as below, without Unicode's tables.
+        _ if label.is_ascii() => {
+            let mut letters = label.to_ascii_lowercase();
+            letters.retain(|letter| !letter.is_whitespace());
+            Likeness::Letters(letters)
+        }
         _ => {
             let letters = label.nfkc().filter(|letter| !letter.is_whitespace());
             Likeness::Letters(letters.flat_map(char::to_lowercase).collect())
