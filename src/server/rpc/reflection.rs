@@ -34,6 +34,8 @@ impl Reflection {
             Builder::configure()
                 .register_encoded_file_descriptor_set(DESCRIPTORS)
                 .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
+                // No service names `ErrorInfo`, but a caller without protos needs it to read a refusal.
+                .register_encoded_file_descriptor_set(tonic_types::pb::FILE_DESCRIPTOR_SET)
         };
         Ok(Self([Version::new(builder().build_v1()?), Version::new(builder().build_v1alpha()?)]))
     }
