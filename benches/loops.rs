@@ -10,7 +10,8 @@ use std::path::Path;
 use fastrand::Rng;
 use lcore::{Network, Plan, PlanQuery, Query};
 use support::networks::{FAMILIES, Map};
-use support::{ask, cases, is_chosen, print_header, quantile, run_chosen, seconds};
+use support::questions::ask;
+use support::{cases, is_chosen, print_header, quantile, run_chosen, seconds};
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;

@@ -7,7 +7,8 @@ mod support;
 use fastrand::Rng;
 use lcore::{LengthRule, Network, PlanQuery, Query, proto};
 use support::networks::FAMILIES;
-use support::{ask, print_header, run_chosen, shapes, table};
+use support::questions::ask;
+use support::{print_header, run_chosen, shapes, table};
 
 #[global_allocator]
 static HEAP: peak_alloc::PeakAlloc = peak_alloc::PeakAlloc;

@@ -6,7 +6,8 @@ mod support;
 
 use fastrand::Rng;
 use lcore::{Network, Plan, PlanQuery, Query, proto};
-use support::{ask, medians, run_chosen, seconds, shapes, solve, table};
+use support::questions::ask;
+use support::{medians, run_chosen, seconds, shapes, solve, table};
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;

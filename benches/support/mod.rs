@@ -5,14 +5,15 @@
 pub(crate) mod cases;
 #[path = "../../tests/support/networks.rs"]
 pub(crate) mod networks;
+#[path = "../../tests/support/questions.rs"]
+pub(crate) mod questions;
 #[path = "../../tests/support/shapes.rs"]
 pub(crate) mod shapes;
 
 use std::hint::black_box;
 use std::time::Instant;
 
-use fastrand::Rng;
-use lcore::{Objective, PlanQuery, Query, proto};
+use lcore::{Query, proto};
 
 /// The price of reading a tree: one pass of leaf peeling, which yields the size of each subtree.
 /// Every ratio depends on this, so it stays as it is.
@@ -53,19 +54,6 @@ pub(crate) fn solve(columns: &proto::Tree, query: &Query) -> lcore::Solution {
     let core = answer.solution();
     black_box(tree.path(core.start, core.end));
     core
-}
-
-/// A question by its name. The radius is a tenth of `span`, and five random vertices exist already.
-pub(crate) fn ask(question: &str, base: Query, span: f64, vertices: usize) -> PlanQuery {
-    let (query, mut rng) = (PlanQuery::from(base), Rng::with_seed(2));
-    match question {
-        "total" => query,
-        "farthest" => query.objective(Objective::Farthest),
-        "coverage" => query.objective(Objective::Coverage).radius(span / 10.0),
-        "existing" => query.existing((0..5).map(|_| rng.u32(..vertices as u32))),
-        "two paths" => query.paths(2),
-        _ => query.leaves(4),
-    }
 }
 
 pub(crate) fn seconds<T>(work: impl FnOnce() -> T) -> f64 {

@@ -6,13 +6,16 @@
 
 #[path = "../../support/networks.rs"]
 mod networks;
+#[path = "../../support/questions.rs"]
+mod questions;
 
 use std::hash::{DefaultHasher, Hasher};
 use std::process::ExitCode;
 
 use fastrand::Rng;
-use lcore::{Network, Objective, PlanQuery, Query};
+use lcore::Query;
 use networks::{FAMILIES, Map};
+use questions::ask;
 
 type Length = fn(&mut Rng) -> f64;
 
@@ -43,26 +46,17 @@ fn maps() -> Vec<(String, Map)> {
     maps
 }
 
-fn questions(network: &Network, span: f64) -> Vec<(&'static str, PlanQuery)> {
-    let query = Query::new().max_length(span / 2.0).budgets([span / 8.0, span / 4.0]);
-    let total = PlanQuery::from(query).effort(0.02);
-    let mut questions = vec![
-        ("total", total.clone()),
-        ("farthest", total.clone().objective(Objective::Farthest)),
-        ("coverage", total.clone().objective(Objective::Coverage).radius(span / 10.0)),
-        ("existing", total.clone().existing([0, 7])),
-    ];
-    if network.is_tree() {
-        questions.extend([("two paths", total.clone().paths(2)), ("four leaves", total.leaves(4))]);
-    }
-    questions
-}
-
 fn digests() -> Vec<String> {
     let mut lines = Vec::new();
     for (place, map) in maps() {
-        let network = map.build();
-        for (name, query) in questions(&network, map.span()) {
+        let (network, span) = (map.build(), map.span());
+        let base = Query::new().max_length(span / 2.0).budgets([span / 8.0, span / 4.0]);
+        let mut names = vec!["total", "farthest", "coverage", "existing"];
+        if network.is_tree() {
+            names.extend(["two paths", "four leaves"]);
+        }
+        for name in names {
+            let query = ask(name, base.clone(), span, map.weights.len()).effort(0.02);
             let answer = lcore::plan(&network, &query).expect("a valid question");
             let mut hasher = DefaultHasher::new();
             hasher.write(format!("{answer:?}").as_bytes());
