@@ -31,8 +31,8 @@
 
 #[cfg(feature = "client")]
 pub mod client;
+mod meter;
 mod network;
-mod pace;
 mod plan;
 #[cfg(feature = "server")]
 mod pool;

@@ -30,10 +30,10 @@ use crate::tree::Columns;
 /// # Ok::<(), NetworkError>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Network(pub(crate) Shape);
+pub struct Network(pub(crate) Topology);
 
 #[derive(Clone, Debug)]
-pub(crate) enum Shape {
+pub(crate) enum Topology {
     Tree(Tree),
     Looped(Graph),
 }
@@ -84,7 +84,7 @@ impl Network {
 
         let graph = Graph::new(columns, count);
         if graph.edge_count() >= count {
-            return Ok(Self(Shape::Looped(graph)));
+            return Ok(Self(Topology::Looped(graph)));
         }
         let (sources, targets): (Vec<_>, Vec<_>) = graph.edges().map(|(a, l)| (a, l.to)).unzip();
         let given = graph.edges().filter(|_| !lengths.is_empty());
@@ -98,14 +98,14 @@ impl Network {
     /// The number of vertices, which is at least 1.
     pub fn vertex_count(&self) -> usize {
         match &self.0 {
-            Shape::Tree(tree) => tree.vertex_count(),
-            Shape::Looped(graph) => graph.vertex_count(),
+            Topology::Tree(tree) => tree.vertex_count(),
+            Topology::Looped(graph) => graph.vertex_count(),
         }
     }
 
     /// Whether it has no loop, beyond parallel edges and edges from a vertex to itself.
     pub fn is_tree(&self) -> bool {
-        matches!(self.0, Shape::Tree(_))
+        matches!(self.0, Topology::Tree(_))
     }
 
     /// For each vertex, the nearest of the `served` ones. Returns `None` if there are none, or one
@@ -116,7 +116,7 @@ impl Network {
         }
         let nearest = |(distance, vertex)| Nearest { distance, vertex };
         Some(match &self.0 {
-            Shape::Tree(tree) => {
+            Topology::Tree(tree) => {
                 let mut found = vec![(f64::INFINITY, NONE); tree.vertex_count()];
                 for &vertex in served {
                     found[tree.position[vertex as usize] as usize] = (0.0, vertex);
@@ -128,7 +128,7 @@ impl Network {
                 });
                 tree.position.iter().map(|&at| nearest(found[at as usize])).collect()
             }
-            Shape::Looped(graph) => {
+            Topology::Looped(graph) => {
                 let forest = Forest::new(graph, served);
                 forest.distance.iter().copied().zip(forest.roots()).map(nearest).collect()
             }
@@ -138,7 +138,7 @@ impl Network {
 
 impl From<Tree> for Network {
     fn from(tree: Tree) -> Self {
-        Self(Shape::Tree(tree))
+        Self(Topology::Tree(tree))
     }
 }
 

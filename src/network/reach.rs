@@ -1,6 +1,6 @@
 //! How far a network's weight is from some of its vertices.
 
-use super::{Forest, Network, Shape};
+use super::{Forest, Network, Topology};
 
 /// The distances from the vertices that have weight to their nearest served ones.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,11 +29,11 @@ impl Network {
             return None;
         }
         match &self.0 {
-            Shape::Tree(tree) => {
+            Topology::Tree(tree) => {
                 let distances = tree.distances(served.iter().copied()).into_iter().enumerate();
                 sum_up(distances.map(|(at, distance)| (tree.vertex[at], tree.weight(at), distance)))
             }
-            Shape::Looped(graph) => {
+            Topology::Looped(graph) => {
                 let distances = (0..).zip(Forest::new(graph, served).distance);
                 sum_up(distances.map(|(vertex, far)| (vertex, graph.weights[vertex as usize], far)))
             }

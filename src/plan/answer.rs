@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::network::Shape;
+use crate::network::Topology;
 use crate::{Network, Step, Steps};
 
 /// The plan for the query's `max_length`.
@@ -115,7 +115,7 @@ impl Iterator for PlanSteps {
             Source::Core(steps, network) => {
                 let Step { budget, length, cost, saving, start, end } = steps.next()?;
                 let paths = match network.as_deref() {
-                    Some(Network(Shape::Tree(tree))) => Vec::from_iter(tree.path(start, end)),
+                    Some(Network(Topology::Tree(tree))) => Vec::from_iter(tree.path(start, end)),
                     _ => Vec::new(),
                 };
                 Some(PlanStep { budget, length, cost, saving, start, end, optimal: true, paths })

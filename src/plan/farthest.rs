@@ -11,8 +11,8 @@ use std::collections::BinaryHeap;
 use super::demand::{Demand, rounding};
 use super::steps::{Choice, Method};
 use crate::Tree;
+use crate::meter::Meter;
 use crate::network::NONE;
-use crate::pace::Pace;
 use crate::solver::allowance;
 
 /// Ever longer paths, each cheaper than the one before, as length, cost and ends.
@@ -23,18 +23,18 @@ impl Farthest {
         tree: &Tree,
         demand: &Demand,
         through: Option<u32>,
-        pace: &Pace,
+        meter: &Meter,
     ) -> Self {
         let needs = |root| match demand.has_existing() {
             true => needs::<Capped>(tree, demand, root),
             false => needs::<f64>(tree, demand, root),
         };
         let mut need = needs(tree.root());
-        pace.spend(tree.vertex_count()).await;
+        meter.spend(tree.vertex_count()).await;
         let through = through.and_then(|vertex| tree.locate(vertex));
         let bottom = through.unwrap_or_else(|| neediest_end(tree, &need));
         let need_above = needs(bottom);
-        pace.spend(2 * tree.vertex_count()).await;
+        meter.spend(2 * tree.vertex_count()).await;
 
         // The best single vertex is where the need below no longer exceeds the need above.
         let mut way = way_down(tree, bottom);

@@ -25,9 +25,9 @@ pub(crate) use memory::{Size, peak_bytes};
 pub use planner::Planner;
 pub use query::{Objective, PlanQuery};
 
-use crate::network::Shape;
-use crate::{Network, SolveError, pace};
-use planner::Progress;
+use crate::network::Topology;
+use crate::{Network, SolveError, meter};
+use planner::Monitor;
 
 /// The steps by default where each takes a search of its own.
 const SEARCHED_STEPS: u32 = 10;
@@ -66,12 +66,12 @@ pub fn plan_until(
     stop: impl Fn() -> bool,
 ) -> Result<PlanAnswer, SolveError> {
     query.check(network)?;
-    let (progress, mut steps) = (Progress::new(None), Vec::new());
-    let mut work = pin!(run(network, query, &progress));
+    let (monitor, mut steps) = (Monitor::new(None), Vec::new());
+    let mut work = pin!(run(network, query, &monitor));
     while !stop() {
-        let outcome = pace::advance(work.as_mut());
-        steps.extend(progress.take().map(|mut step| {
-            if let Shape::Tree(tree) = &network.0
+        let outcome = meter::advance(work.as_mut());
+        steps.extend(monitor.take().map(|mut step| {
+            if let Topology::Tree(tree) = &network.0
                 && query.include_step_paths
                 && step.paths.is_empty()
             {
@@ -87,13 +87,9 @@ pub fn plan_until(
 }
 
 /// The query is checked.
-async fn run(
-    network: &Network,
-    query: &PlanQuery,
-    progress: &Progress,
-) -> Result<Plan, SolveError> {
+async fn run(network: &Network, query: &PlanQuery, monitor: &Monitor) -> Result<Plan, SolveError> {
     match &network.0 {
-        Shape::Tree(tree) => on_tree::plan(tree, query, progress).await,
-        Shape::Looped(graph) => Ok(loops::plan(graph, query, progress).await),
+        Topology::Tree(tree) => on_tree::plan(tree, query, monitor).await,
+        Topology::Looped(graph) => Ok(loops::plan(graph, query, monitor).await),
     }
 }

@@ -7,7 +7,7 @@ use std::task::Poll;
 
 use super::answer::Source;
 use super::{Plan, PlanQuery, PlanStep, PlanSteps, Slice};
-use crate::pace::{self, Pace};
+use crate::meter::{self, Meter};
 use crate::{Network, SolveError, Steps};
 
 /// The work in a slice: a few milliseconds.
@@ -35,7 +35,7 @@ const SLICE: u64 = 1 << 18;
 /// ```
 pub struct Planner {
     work: Option<Work>,
-    progress: Arc<Progress>,
+    monitor: Arc<Monitor>,
 }
 
 type Work = Pin<Box<dyn Future<Output = Result<Plan, SolveError>> + Send>>;
@@ -49,10 +49,10 @@ impl Planner {
     pub fn new(network: impl Into<Arc<Network>>, query: PlanQuery) -> Result<Self, SolveError> {
         let network = network.into();
         query.check(&network)?;
-        let progress = Arc::new(Progress::new(query.include_step_paths.then(|| network.clone())));
-        let shared = Arc::clone(&progress);
+        let monitor = Arc::new(Monitor::new(query.include_step_paths.then(|| network.clone())));
+        let shared = Arc::clone(&monitor);
         let work = async move { super::run(&network, &query, &shared).await };
-        Ok(Self { work: Some(Box::pin(work)), progress })
+        Ok(Self { work: Some(Box::pin(work)), monitor })
     }
 }
 
@@ -60,14 +60,14 @@ impl Iterator for Planner {
     type Item = Result<Slice, SolveError>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let plan = match pace::advance(self.work.as_mut()?.as_mut()) {
+        let plan = match meter::advance(self.work.as_mut()?.as_mut()) {
             Poll::Pending => Ok(None),
             Poll::Ready(plan) => {
                 self.work = None;
                 plan.map(Some)
             }
         };
-        Some(plan.map(|plan| Slice { steps: self.progress.take(), plan }))
+        Some(plan.map(|plan| Slice { steps: self.monitor.take(), plan }))
     }
 }
 
@@ -78,8 +78,8 @@ impl fmt::Debug for Planner {
 }
 
 /// What paused work shares with whoever drives it.
-pub(super) struct Progress {
-    pub pace: Pace,
+pub(super) struct Monitor {
+    pub meter: Meter,
     /// The network, where the paths of a core's steps are to be traced later.
     for_tracing: Option<Arc<Network>>,
     ready: Mutex<Ready>,
@@ -92,9 +92,9 @@ struct Ready {
     listed: Vec<PlanStep>,
 }
 
-impl Progress {
+impl Monitor {
     pub(super) fn new(for_tracing: Option<Arc<Network>>) -> Self {
-        Self { pace: Pace::new(SLICE), for_tracing, ready: Mutex::default() }
+        Self { meter: Meter::new(SLICE), for_tracing, ready: Mutex::default() }
     }
 
     pub(super) fn add_core_steps(&self, steps: Steps) {
@@ -105,7 +105,7 @@ impl Progress {
     pub(super) async fn add_step(&self, step: PlanStep) {
         let size = 256 + step.paths.iter().map(|path| 16 + 2 * path.len()).sum::<usize>();
         self.ready().listed.push(step);
-        self.pace.spend(size).await;
+        self.meter.spend(size).await;
     }
 
     pub(super) fn take(&self) -> PlanSteps {

@@ -1,6 +1,6 @@
 //! What to plan, and what can be wrong with that.
 
-use crate::network::Shape;
+use crate::network::Topology;
 use crate::{Network, Query, SolveError};
 
 /// What a plan costs. A vertex's distance is to the plan, or to an existing vertex if that is nearer.
@@ -104,8 +104,8 @@ impl PlanQuery {
         match self.fault_in_values(network).or_else(|| self.clash(network)) {
             Some(why) => Err(SolveError::InvalidQuery(why)),
             None => match &network.0 {
-                Shape::Tree(tree) => self.base.check(tree),
-                Shape::Looped(graph) => self.base.check_for(graph.vertex_count(), false),
+                Topology::Tree(tree) => self.base.check(tree),
+                Topology::Looped(graph) => self.base.check_for(graph.vertex_count(), false),
             },
         }
     }

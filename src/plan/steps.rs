@@ -1,6 +1,6 @@
 //! From a method that answers one budget to a query's solution and steps.
 
-use super::planner::Progress;
+use super::planner::Monitor;
 use super::{Plan, PlanQuery, PlanStep};
 use crate::Tree;
 use crate::solver::{allowance, equal_steps};
@@ -53,7 +53,7 @@ pub(super) enum Spacing {
 /// Where a method's plans go, and how.
 pub(super) struct Report<'a> {
     pub query: &'a PlanQuery,
-    pub progress: &'a Progress,
+    pub monitor: &'a Monitor,
     /// For the plans that are given by their ends.
     pub tree: Option<&'a Tree>,
     pub spacing: Spacing,
@@ -121,7 +121,7 @@ impl Report<'_> {
             let paths = if self.query.include_step_paths { self.paths(choice) } else { Vec::new() };
             let saving = self.baseline_cost - cost;
             let step = PlanStep { budget, length, cost, saving, start, end, optimal, paths };
-            self.progress.add_step(step).await;
+            self.monitor.add_step(step).await;
             if ends_early && cost == solution.cost {
                 break;
             }

@@ -1,6 +1,6 @@
 //! Nobody builds track for nothing.
 
-use crate::pace::Pace;
+use crate::meter::Meter;
 
 /// Drops vertices from both ends of `path` for as long as its cost stays `cost`, but never `kept`.
 /// `cost_of` takes `work`, and never falls as a path shrinks.
@@ -10,7 +10,7 @@ pub(super) async fn trim(
     cost: f64,
     cost_of: impl Fn(&[u32]) -> f64,
     work: usize,
-    pace: &Pace,
+    meter: &Meter,
 ) {
     for _ in 0..2 {
         // The fewest vertices that will do are more than `low`, and at most the path's.
@@ -24,7 +24,7 @@ pub(super) async fn trim(
             } else {
                 low = size;
             }
-            pace.spend(work).await;
+            meter.spend(work).await;
         }
         path.reverse();
     }

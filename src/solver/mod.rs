@@ -22,7 +22,7 @@ pub(crate) use legs::Leg;
 pub(crate) use real::{DEFAULT_STEPS, Front, equal_steps};
 
 use crate::Tree;
-use crate::pace::{self, Pace};
+use crate::meter::{self, Meter};
 use answer::{Curve, Path};
 
 /// Below this, no short cut repays its own cost.
@@ -55,8 +55,8 @@ pub fn solve_until(
         Some(steps) => steps.append(&more),
         None => steps = Some(more),
     };
-    let pace = Pace::new(0);
-    let solution = pace::finish(run(tree, query, &pace, &mut collect), stop);
+    let meter = Meter::new(0);
+    let solution = meter::finish(run(tree, query, &meter, &mut collect), stop);
     let solution = solution.unwrap_or(Err(SolveError::Stopped))?;
     Ok(Answer::new(solution, steps.expect("the last steps come with the solution")))
 }
@@ -65,17 +65,22 @@ pub fn solve_until(
 pub(crate) type Sink<'a> = &'a mut (dyn FnMut(Steps) + Send);
 
 /// The core for one budget, which may be infinite, as a part of other work.
-pub(crate) async fn core(tree: &Tree, budget: f64, through: Option<u32>, pace: &Pace) -> Solution {
+pub(crate) async fn core(
+    tree: &Tree,
+    budget: f64,
+    through: Option<u32>,
+    meter: &Meter,
+) -> Solution {
     let limit = Some(budget).filter(|budget| budget.is_finite());
     let query = Query::new().max_length(limit).through_vertex(through).skip_steps(true);
-    run(tree, &query, pace, &mut drop).await.expect("the budget and the vertex are valid")
+    run(tree, &query, meter, &mut drop).await.expect("the budget and the vertex are valid")
 }
 
 /// [`solve`], as work that pauses.
 pub(crate) async fn run(
     tree: &Tree,
     query: &Query,
-    pace: &Pace,
+    meter: &Meter,
     sink: Sink<'_>,
 ) -> Result<Solution, SolveError> {
     query.check(tree)?;
@@ -86,14 +91,14 @@ pub(crate) async fn run(
     let hub_cost = cost(hub);
     let baseline = query.baseline_vertex.and_then(|vertex| tree.locate(vertex));
     let baseline_cost = baseline.map_or(hub_cost, cost);
-    pace.spend(tree.vertex_count()).await;
+    meter.spend(tree.vertex_count()).await;
     let is_large = tree.vertex_count() >= LARGE_TREE;
     let skeleton = match is_large && !query.is_exact() {
-        true => skeleton::of(tree, hub, through.is_some(), pace).await,
+        true => skeleton::of(tree, hub, through.is_some(), meter).await,
         false => None,
     };
     let (tree, hub) = skeleton.as_ref().map_or((tree, hub), |(tree, hub)| (tree, *hub));
-    let problem = Problem { tree, is_large, query, hub, hub_cost, baseline_cost, pace };
+    let problem = Problem { tree, is_large, query, hub, hub_cost, baseline_cost, meter };
     let (length, path, curve) = match tree.has_unit_lengths() {
         true => unit::solve(&problem).await?,
         false => real::solve(&problem, sink).await,
@@ -115,7 +120,7 @@ struct Problem<'a> {
     /// The cost of the first hub. Inside the solver, savings are measured from it.
     hub_cost: f64,
     baseline_cost: f64,
-    pace: &'a Pace,
+    meter: &'a Meter,
 }
 
 /// The solution's length, its path, and the steps that have not been handed on yet.

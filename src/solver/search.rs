@@ -49,7 +49,7 @@ pub(super) async fn cover(problem: &Problem<'_>, curve: &mut impl Curve, horizon
     let pieces = split(tree, curve, &mut positions, tree.root(), &mut scratch);
     let mut parts: Vec<_> = pieces.into_iter().map(|piece| (piece, 0.0)).collect();
     while let Some((range, last_loss)) = parts.pop() {
-        problem.pace.spend(2 * range.len()).await;
+        problem.meter.spend(2 * range.len()).await;
         let start = range.start;
         let mut part = &mut positions[range.start as usize..range.end as usize];
         let top_loss = last_loss + curve.legs().loss(part[0] as usize);

@@ -8,7 +8,7 @@ use std::iter::successors;
 use super::legs::first_parent;
 use super::ranks::Ranks;
 use crate::Tree;
-use crate::pace::Pace;
+use crate::meter::Meter;
 use crate::prefetch::{AHEAD, prefetch};
 
 /// The skeleton and the position in it of `hub`, unless it would be most of the tree. It has all the
@@ -19,15 +19,15 @@ pub(super) async fn of(
     tree: &Tree,
     hub: usize,
     is_pinned: bool,
-    pace: &Pace,
+    meter: &Meter,
 ) -> Option<(Tree, usize)> {
     if !is_bushy(tree) {
         return None;
     }
     let legs = BestLegs::new(tree);
-    pace.spend(tree.vertex_count()).await;
+    meter.spend(tree.vertex_count()).await;
     let kept = Descent::run(tree, legs, is_pinned.then_some(hub));
-    pace.spend(tree.vertex_count()).await;
+    meter.spend(tree.vertex_count()).await;
     if kept.len() > tree.vertex_count() / 5 * 4 {
         return None;
     }

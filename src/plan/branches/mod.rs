@@ -15,7 +15,7 @@ use super::demand::{Demand, rounding};
 use super::preorder::{Preorder, proof_work};
 use super::steps::{Choice, Method};
 use crate::Tree;
-use crate::pace::Pace;
+use crate::meter::Meter;
 use crate::solver::{self, allowance};
 use greedy::{Greedy, Subtree};
 
@@ -30,7 +30,7 @@ pub(super) struct Branches<'a> {
     /// See [`outdone`]. It is the same for every budget.
     scopes: OnceLock<Vec<u32>>,
     effort: f64,
-    pace: &'a Pace,
+    meter: &'a Meter,
 }
 
 /// Some of the candidates for the deepest node, whose best subtree is too long.
@@ -48,10 +48,10 @@ impl<'a> Branches<'a> {
         demand: &'a Demand,
         leaves: u32,
         effort: f64,
-        pace: &'a Pace,
+        meter: &'a Meter,
     ) -> Self {
         let (nodes, scopes) = (Preorder::new(tree), OnceLock::new());
-        Self { tree, demand, nodes, leaves: leaves as usize, scopes, effort, pace }
+        Self { tree, demand, nodes, leaves: leaves as usize, scopes, effort, meter }
     }
 
     /// The best subtree that was found, and whether it is proven.
@@ -59,11 +59,11 @@ impl<'a> Branches<'a> {
         let (nodes, limit) = (&self.nodes, allowance(budget));
         let (mut greedy, whole) = (Greedy::new(nodes), Vec::from_iter(0..nodes.len() as u32));
         let unlimited = greedy.best(&whole, self.leaves);
-        self.pace.spend(2 * nodes.len()).await;
+        self.meter.spend(2 * nodes.len()).await;
         if unlimited.longest.0 <= limit {
             return (unlimited, true);
         }
-        let core = solver::core(self.tree, budget, None, self.pace).await;
+        let core = solver::core(self.tree, budget, None, self.meter).await;
         let node = |vertex| nodes.at.iter().position(|&at| self.tree.vertex[at as usize] == vertex);
         let ends = [core.start, core.end].map(|vertex| node(vertex).unwrap_or(0) as u32);
         let mut best =
@@ -96,7 +96,7 @@ impl<'a> Branches<'a> {
                 let narrowed = greedy.hull(&patch, &allowed);
                 let subtree = greedy.best(&narrowed, self.leaves);
                 work += patch.len() as u64;
-                self.pace.spend(2 * patch.len()).await;
+                self.meter.spend(2 * patch.len()).await;
                 if subtree.longest.0 > limit && half.len() > 1 {
                     groups.push(Group { candidates: half, patch: narrowed, bound: subtree.excess });
                 } else if subtree.longest.0 > limit {
@@ -203,7 +203,7 @@ impl Method for Branches<'_> {
         let (subtree, is_proven) = self.search(budget).await;
         let paths = self.paths(&subtree);
         let cost = self.demand.cost(&self.tree.distances(paths.iter().flatten().copied()));
-        self.pace.spend(self.tree.vertex_count()).await;
+        self.meter.spend(self.tree.vertex_count()).await;
         Choice::of_paths(paths, subtree.longest.0, cost, is_proven)
     }
 }

@@ -5,7 +5,7 @@
 
 use super::parts::{Outward, Part, Split};
 use crate::Tree;
-use crate::pace::Pace;
+use crate::meter::Meter;
 use crate::plan::demand::{Demand, Measure};
 
 /// Which way a path takes an edge, as an index.
@@ -20,7 +20,7 @@ struct Client {
 }
 
 /// By position, what the edge to the parent saves going [`DOWN`] and [`UP`].
-pub(super) async fn gains(tree: &Tree, demand: &Demand, pace: &Pace) -> Vec<[f64; 2]> {
+pub(super) async fn gains(tree: &Tree, demand: &Demand, meter: &Meter) -> Vec<[f64; 2]> {
     let client = |(&weight, &cap): (&f64, &f64)| match demand.measure {
         Measure::Coverage { reach } => Client { weight: demand.measure.term(weight, cap), reach },
         _ => Client { weight, reach: cap },
@@ -49,7 +49,7 @@ pub(super) async fn gains(tree: &Tree, demand: &Demand, pace: &Pace) -> Vec<[f64
         for side in 0..2 {
             is_within_reach[usize::from(side)] = sums.sort_clients(&part, &split, side);
             sums.add_gains(&part, &split, 1 - side);
-            pace.spend(4 * part.0.len()).await;
+            meter.spend(4 * part.0.len()).await;
         }
         if sums.is_coverage && is_within_reach == [true; 2] {
             continue;

@@ -10,7 +10,7 @@ mod parts;
 use super::demand::Demand;
 use super::steps::{Choice, Method};
 use crate::Tree;
-use crate::pace::Pace;
+use crate::meter::Meter;
 use crate::solver::{Front, Leg, allowance};
 use measure::{DOWN, UP};
 use parts::{Outward, Part};
@@ -22,7 +22,7 @@ pub(super) struct Gains<'a> {
     tree: &'a Tree,
     demand: &'a Demand,
     through: Option<usize>,
-    pace: &'a Pace,
+    meter: &'a Meter,
     gains: Vec<[f64; 2]>,
     /// What each position costs alone.
     alone: Vec<f64>,
@@ -48,9 +48,9 @@ impl<'a> Gains<'a> {
         tree: &'a Tree,
         demand: &'a Demand,
         through: Option<u32>,
-        pace: &'a Pace,
+        meter: &'a Meter,
     ) -> Self {
-        let gains = measure::gains(tree, demand, pace).await;
+        let gains = measure::gains(tree, demand, meter).await;
         let cost_of = |at: usize| demand.cost(&tree.distances([tree.vertex[at]]));
         let mut alone = vec![cost_of(tree.root()); tree.vertex_count()];
         let mut best = tree.root();
@@ -63,7 +63,7 @@ impl<'a> Gains<'a> {
         let through = through.and_then(|vertex| tree.locate(vertex));
         let best = through.unwrap_or(best);
         let (single, expected, block) = ((best, cost_of(best)), Vec::new(), Vec::new());
-        Self { tree, demand, through, pace, gains, alone, single, expected, block, latest: None }
+        Self { tree, demand, through, meter, gains, alone, single, expected, block, latest: None }
     }
 
     async fn solve_block(&mut self, budget: f64) {
@@ -79,7 +79,7 @@ impl<'a> Gains<'a> {
         }
         let mut parts = vec![whole];
         while let Some(part) = parts.pop() {
-            self.pace.spend(4 * part.0.len()).await;
+            self.meter.spend(4 * part.0.len()).await;
             let least = self.least_cost(&part);
             let open = self.block.partition_point(|best| best.cost > least);
             if let (Some(last), Some(split)) = (open.checked_sub(1), part.split()) {
@@ -129,12 +129,12 @@ impl<'a> Gains<'a> {
         for index in 0..self.block.partition_point(|best| best.cost > least) {
             let Best { budget, cost, .. } = self.block[index];
             let wanted = hub_cost - cost..f64::INFINITY;
-            if let Some(ends) = front.best_pair(allowance(budget), wanted, self.pace) {
+            if let Some(ends) = front.best_pair(allowance(budget), wanted, self.meter) {
                 let cost = hub_cost - legs[ends[0] as usize].saving - legs[ends[1] as usize].saving;
                 let ends = ends.map(|end| part.0[end as usize].at);
                 self.block[index] = Best { budget, cost, ends };
             }
-            self.pace.spend(1).await;
+            self.meter.spend(1).await;
         }
     }
 
@@ -176,7 +176,7 @@ impl Method for Gains<'_> {
         let choice = match self.latest.take() {
             Some((latest, choice)) if latest == ends => choice,
             _ => {
-                self.pace.spend(self.tree.vertex_count()).await;
+                self.meter.spend(self.tree.vertex_count()).await;
                 self.choose(ends)
             }
         };

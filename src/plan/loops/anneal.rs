@@ -12,7 +12,7 @@ use super::memo::Memo;
 use super::moves::Moves;
 use super::router::Router;
 use super::served::Served;
-use crate::pace::Pace;
+use crate::meter::Meter;
 use crate::plan::demand::Measure;
 
 /// The work of a move, beyond the vertices that it visits.
@@ -41,19 +41,19 @@ pub(super) struct Annealer<'a> {
     line: Line,
     memo: Memo,
     pub router: Router,
-    pace: &'a Pace,
+    meter: &'a Meter,
 }
 
 impl<'a> Annealer<'a> {
-    pub(super) fn new(level: &'a Level<'a>, measure: Measure, pace: &'a Pace) -> Self {
-        let (served, count) = (Served::new(level, measure, pace), level.graph.vertex_count());
+    pub(super) fn new(level: &'a Level<'a>, measure: Measure, meter: &'a Meter) -> Self {
+        let (served, count) = (Served::new(level, measure, meter), level.graph.vertex_count());
         Self {
             level,
             served,
             line: Line::new(count),
             memo: Memo::new(count),
             router: Router::new(count),
-            pace,
+            meter,
         }
     }
 
@@ -65,8 +65,8 @@ impl<'a> Annealer<'a> {
         schedule: Schedule,
         rng: &mut Rng,
     ) -> Candidate {
-        let (level, pace) = (self.level, self.pace);
-        let (graph, began) = (&*level.graph, pace.spent());
+        let (level, meter) = (self.level, self.meter);
+        let (graph, began) = (&*level.graph, meter.spent());
         let mut best = self.begin(start, limit);
         let without = self.served.score_without();
         // What the whole line is worth, roughly.
@@ -76,10 +76,10 @@ impl<'a> Annealer<'a> {
         let (mut change, mut added, mut removed) = (Change::default(), Vec::new(), Vec::new());
         let (mut by_moves, mut key) = (0.0, Memo::key(&self.line.vertices));
         while best.cost > 0.0 {
-            pace.spend(MOVE_WORK).await;
+            meter.spend(MOVE_WORK).await;
             let (size, length) = (self.line.vertices.len() as f64, self.line.length());
             by_moves += 1.0 / (schedule.moves * (size + 10.0));
-            let progress = by_moves.max((pace.spent() - began) as f64 / schedule.work as f64);
+            let progress = by_moves.max((meter.spent() - began) as f64 / schedule.work as f64);
             if progress >= 1.0 {
                 break;
             }
@@ -87,7 +87,7 @@ impl<'a> Annealer<'a> {
             price = price.clamp(prices.start, prices.end);
 
             let (line, served, router) = (&self.line, &self.served, &mut self.router);
-            if !(Moves { level, line, served, router, rng, limit, pace }).propose(&mut change) {
+            if !(Moves { level, line, served, router, rng, limit, meter }).propose(&mut change) {
                 continue;
             }
             line.difference(&change, &mut added, &mut removed);
@@ -119,7 +119,7 @@ impl<'a> Annealer<'a> {
             }
             key = next_key;
             self.line.set(graph, self.line.after(&change));
-            pace.count(self.line.vertices.len());
+            meter.count(self.line.vertices.len());
             if self.line.length() <= limit
                 && let Some(cost) = self.served.cost_below(best.cost)
             {

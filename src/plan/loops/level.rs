@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use fastrand::Rng;
 
 use super::router::Router;
+use crate::meter::Meter;
 use crate::network::{Forest, Graph, NONE};
-use crate::pace::Pace;
 use crate::plan::demand::Demand;
 use crate::tree::Columns;
 
@@ -40,7 +40,7 @@ impl<'a> Level<'a> {
         demand: &'a Demand,
         through: Option<u32>,
         rng: &mut Rng,
-        pace: &Pace,
+        meter: &Meter,
     ) -> Vec<Self> {
         let mut levels =
             vec![Self::new(Cow::Borrowed(graph), Cow::Borrowed(&demand.caps), through)];
@@ -48,13 +48,13 @@ impl<'a> Level<'a> {
         if graph.vertex_count() / size < COARSEST {
             return levels;
         }
-        let seeds = levels[0].by_traffic(rng, pace).await;
+        let seeds = levels[0].by_traffic(rng, meter).await;
         while graph.vertex_count() / size >= COARSEST {
             let centres = centres(graph, &seeds, size);
-            pace.spend(2 * graph.pass()).await;
+            meter.spend(2 * graph.pass()).await;
             let count = levels[levels.len() - 1].graph.vertex_count();
             if (COARSEST / 4..count / 2).contains(&centres.len()) {
-                levels.push(levels[0].coarsen(centres, pace).await);
+                levels.push(levels[0].coarsen(centres, meter).await);
             }
             size *= SHRINK;
         }
@@ -85,7 +85,7 @@ impl<'a> Level<'a> {
     }
 
     /// The vertices, those that the most shortest ways pass first. `through` is before them all.
-    async fn by_traffic(&self, rng: &mut Rng, pace: &Pace) -> Vec<u32> {
+    async fn by_traffic(&self, rng: &mut Rng, meter: &Meter) -> Vec<u32> {
         let count = self.graph.vertex_count();
         let mut traffic = vec![0u64; count];
         for _ in 0..ORIGINS {
@@ -97,7 +97,7 @@ impl<'a> Level<'a> {
                 // The root keeps a few origins from deciding it all.
                 traffic[vertex as usize] += passing.isqrt();
             }
-            pace.spend(self.graph.pass()).await;
+            meter.spend(self.graph.pass()).await;
         }
         let mut order: Vec<u32> = (0..count as u32).collect();
         order.sort_by_key(|&vertex| (Some(vertex) != self.through, !traffic[vertex as usize]));
@@ -105,7 +105,7 @@ impl<'a> Level<'a> {
     }
 
     /// Each vertex goes to the nearest centre, and neighbouring cells get an edge.
-    async fn coarsen(&self, centres: Vec<u32>, pace: &Pace) -> Self {
+    async fn coarsen(&self, centres: Vec<u32>, meter: &Meter) -> Self {
         let graph = &*self.graph;
         let forest = Forest::new(graph, &centres);
         let mut cells = vec![NONE; graph.vertex_count()];
@@ -131,7 +131,7 @@ impl<'a> Level<'a> {
         let columns =
             Columns { sources: &sources, targets: &targets, lengths: &lengths, weights: &weights };
         let mut coarse = Graph::new(columns, centres.len());
-        pace.spend(2 * graph.pass()).await;
+        meter.spend(2 * graph.pass()).await;
 
         // A way from centre to centre zigzags. Lengths shrink by as much, so that budgets hold.
         let fine = Forest::new(graph, &centres[..1]).distance;
@@ -140,7 +140,7 @@ impl<'a> Level<'a> {
         if direct < zigzag && zigzag.is_finite() {
             coarse.scale(direct / zigzag);
         }
-        pace.spend(graph.pass()).await;
+        meter.spend(graph.pass()).await;
 
         let caps = centres.iter().map(|&centre| self.caps[centre as usize]).collect();
         let total: f64 = weights.iter().sum();
@@ -155,7 +155,7 @@ impl<'a> Level<'a> {
         coarser: &Self,
         guide: &[u32],
         router: &mut Router,
-        pace: &Pace,
+        meter: &Meter,
     ) -> Vec<u32> {
         let here = |&cell: &u32| {
             let centre = coarser.centres[cell as usize];
@@ -170,7 +170,7 @@ impl<'a> Level<'a> {
             let (from, to) = (walk[walk.len() - 1], here(cell));
             let most = 4096 + 16 * self.graph.vertex_count() / guide.len();
             if router
-                .explore(&self.graph, to, most, |_| true, |vertex, _| vertex == from, pace)
+                .explore(&self.graph, to, most, |_| true, |vertex, _| vertex == from, meter)
                 .is_some()
             {
                 walk.extend(router.way_back(from).skip(1));
@@ -184,7 +184,7 @@ impl<'a> Level<'a> {
 /// that had room to grow. So centres lie evenly, and on the busiest ways.
 fn centres(graph: &Graph, seeds: &[u32], size: usize) -> Vec<u32> {
     let (mut is_taken, mut centres) = (vec![false; graph.vertex_count()], Vec::new());
-    let (mut router, pace) = (Router::new(graph.vertex_count()), Pace::new(u64::MAX));
+    let (mut router, meter) = (Router::new(graph.vertex_count()), Meter::new(u64::MAX));
     let mut region = Vec::new();
     for &seed in seeds {
         if is_taken[seed as usize] {
@@ -200,7 +200,7 @@ fn centres(graph: &Graph, seeds: &[u32], size: usize) -> Vec<u32> {
             size + size / 2,
             |vertex| !is_taken[vertex as usize],
             take,
-            &pace,
+            &meter,
         );
         if 2 * region.len() > size || centres.is_empty() {
             centres.push(seed);

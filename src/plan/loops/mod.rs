@@ -14,12 +14,12 @@ mod served;
 mod tree_move;
 
 use super::demand::Demand;
-use super::planner::Progress;
+use super::planner::Monitor;
 use super::steps::{Choice, Method, Report, Spacing};
 use super::trim::trim;
 use super::{Plan, PlanQuery, SEARCHED_STEPS};
+use crate::meter::Meter;
 use crate::network::{Forest, Graph};
-use crate::pace::Pace;
 use crate::solver::allowance;
 use proof::Proof;
 use search::{Search, Task};
@@ -39,8 +39,8 @@ struct Candidate {
 }
 
 impl Candidate {
-    fn new(graph: &Graph, demand: &Demand, path: Vec<u32>, pace: &Pace) -> Self {
-        pace.count(graph.pass());
+    fn new(graph: &Graph, demand: &Demand, path: Vec<u32>, meter: &Meter) -> Self {
+        meter.count(graph.pass());
         Self { cost: true_cost(graph, demand, &path), path }
     }
 }
@@ -49,16 +49,16 @@ fn true_cost(graph: &Graph, demand: &Demand, served: &[u32]) -> f64 {
     demand.cost(&Forest::new(graph, served).distance)
 }
 
-pub(super) async fn plan(graph: &Graph, query: &PlanQuery, progress: &Progress) -> Plan {
-    let (pace, through) = (&progress.pace, query.base.through_vertex);
+pub(super) async fn plan(graph: &Graph, query: &PlanQuery, monitor: &Monitor) -> Plan {
+    let (meter, through) = (&monitor.meter, query.base.through_vertex);
     let demand = &Demand::on_graph(graph, query);
-    pace.spend(graph.pass()).await;
+    meter.spend(graph.pass()).await;
     let proof = match graph.vertex_count() <= proof::MOST_VERTICES {
-        true => Some(Proof::new(graph, demand, through, pace).await),
+        true => Some(Proof::new(graph, demand, through, meter).await),
         false => None,
     };
-    let search = Search::new(graph, demand, through, pace).await;
-    let single = Candidate::new(graph, demand, vec![through.unwrap_or(0)], pace);
+    let search = Search::new(graph, demand, through, meter).await;
+    let single = Candidate::new(graph, demand, vec![through.unwrap_or(0)], meter);
     let effort = query.effort.unwrap_or(1.0);
     let mut loops = Loops {
         graph,
@@ -70,7 +70,7 @@ pub(super) async fn plan(graph: &Graph, query: &PlanQuery, progress: &Progress) 
         share: 1.0,
         single: (single, true),
         hints: Vec::new(),
-        pace,
+        meter,
     };
     if through.is_none() {
         let share = if query.base.max_length == Some(0.0) { 1.0 } else { BASELINE_SHARE };
@@ -79,7 +79,7 @@ pub(super) async fn plan(graph: &Graph, query: &PlanQuery, progress: &Progress) 
     let baseline = query.baseline().map(|vertex| true_cost(graph, demand, vertex.as_slice()));
     let baseline_cost = baseline.unwrap_or(loops.single.0.cost);
     let spacing = Spacing::Equal(SEARCHED_STEPS);
-    Report { query, progress, tree: None, spacing, baseline_cost }.run(&mut loops).await
+    Report { query, monitor, tree: None, spacing, baseline_cost }.run(&mut loops).await
 }
 
 struct Loops<'a> {
@@ -95,7 +95,7 @@ struct Loops<'a> {
     single: (Candidate, bool),
     /// The solution's path, and the latest step's.
     hints: Vec<Vec<u32>>,
-    pace: &'a Pace,
+    meter: &'a Meter,
 }
 
 impl Loops<'_> {
@@ -121,7 +121,7 @@ impl Loops<'_> {
             if cost < best.cost {
                 best = Candidate { cost, path: vec![vertex] };
             }
-            self.pace.spend(graph.pass()).await;
+            self.meter.spend(graph.pass()).await;
         }
         (best, true)
     }
@@ -141,9 +141,9 @@ impl Loops<'_> {
             }
             is_proven = self.prove(limit, &mut best, task.work).await;
         }
-        let Candidate { cost, mut path } = Candidate::new(graph, demand, best.path, self.pace);
+        let Candidate { cost, mut path } = Candidate::new(graph, demand, best.path, self.meter);
         let cost_of = |path: &[u32]| true_cost(graph, demand, path);
-        trim(&mut path, self.through, cost, cost_of, graph.pass(), self.pace).await;
+        trim(&mut path, self.through, cost, cost_of, graph.pass(), self.meter).await;
         (Candidate { cost, path }, is_proven)
     }
 

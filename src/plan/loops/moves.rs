@@ -6,8 +6,8 @@ use super::level::Level;
 use super::line::{Change, Line, Stretch};
 use super::router::{Next, Router};
 use super::served::Served;
+use crate::meter::Meter;
 use crate::network::NONE;
-use crate::pace::Pace;
 
 /// All that a move looks at.
 pub(super) struct Moves<'a> {
@@ -17,7 +17,7 @@ pub(super) struct Moves<'a> {
     pub router: &'a mut Router,
     pub rng: &'a mut Rng,
     pub limit: f64,
-    pub pace: &'a Pace,
+    pub meter: &'a Meter,
 }
 
 impl Moves<'_> {
@@ -68,7 +68,7 @@ impl Moves<'_> {
             let [a, b] = [(); 2].map(|()| links[self.below(links.len())].to);
             vertex = if self.served.distance(b) > self.served.distance(a) { b } else { a };
         }
-        self.pace.count(steps);
+        self.meter.count(steps);
         vertex
     }
 
@@ -127,7 +127,7 @@ impl Moves<'_> {
         if !is_open(via)
             || self
                 .router
-                .explore_to(&self.level.graph, via, most, is_open, visit, self.pace)
+                .explore_to(&self.level.graph, via, most, is_open, visit, self.meter)
                 .is_none()
         {
             return false;
@@ -185,7 +185,7 @@ impl Moves<'_> {
         let (from, link) = draws.find(|(from, link)| !served.is_on_a_way(*from, link.to))?;
         let ends = [from, link.to];
         let ways = ends.map(|end| served.way_in(end).enumerate().last().unwrap_or_default());
-        self.pace.count(8 + ways[0].0 + ways[1].0);
+        self.meter.count(8 + ways[0].0 + ways[1].0);
         let [leave, rejoin] = ways.map(|(_, root)| line.index[root as usize]);
         let is_on_the_line = leave.abs_diff(rejoin) == 1 && ways[0].0 + ways[1].0 == 0;
         if leave == NONE || rejoin == NONE || leave == rejoin || is_on_the_line {
@@ -206,7 +206,7 @@ impl Moves<'_> {
         let [a, b] = [(); 2].map(|()| self.level.pick(self.rng));
         let target = if self.served.distance(b) > self.served.distance(a) { b } else { a };
         change.link.extend(self.served.way_in(target));
-        self.pace.count(change.link.len());
+        self.meter.count(change.link.len());
         let root = change.link.pop().map_or(NONE, |root| self.line.index[root as usize]);
         if root == NONE || change.link.is_empty() {
             return false;
@@ -254,7 +254,7 @@ impl Moves<'_> {
             false
         };
         let is_open = |vertex: u32| !change.keeps(line.index[vertex as usize]);
-        self.router.explore(&self.level.graph, origin, most, is_open, visit, self.pace);
+        self.router.explore(&self.level.graph, origin, most, is_open, visit, self.meter);
         change.link.extend(self.router.way_back(target));
         change.link.pop();
         change.link.reverse();

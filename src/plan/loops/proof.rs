@@ -5,8 +5,8 @@
 //! saves less the more is served already, so two legs together save no more than each does alone.
 
 use super::Candidate;
+use crate::meter::Meter;
 use crate::network::{Forest, Graph};
-use crate::pace::Pace;
 use crate::plan::demand::{Demand, Measure};
 
 /// The largest network that gets a table of distances.
@@ -21,7 +21,7 @@ pub(super) struct Proof<'a> {
     weights: Vec<f64>,
     /// A row for each vertex: how far those of weight are, if it alone is built.
     distances: Vec<f64>,
-    pace: &'a Pace,
+    meter: &'a Meter,
 }
 
 /// A leg from the hub. Legs are listed depth first, and the first is the hub alone.
@@ -92,7 +92,7 @@ impl<'a> Proof<'a> {
         graph: &'a Graph,
         demand: &Demand,
         through: Option<u32>,
-        pace: &'a Pace,
+        meter: &'a Meter,
     ) -> Self {
         let clients =
             Vec::from_iter((0..graph.vertex_count()).filter(|&at| demand.weights[at] > 0.0));
@@ -103,14 +103,14 @@ impl<'a> Proof<'a> {
             let far = Forest::new(graph, &[vertex as u32]).distance;
             distances.extend(clients.iter().map(|&at| far[at].min(demand.caps[at])));
             distances.resize((vertex + 1) * weights.len(), 0.0);
-            pace.spend(graph.pass()).await;
+            meter.spend(graph.pass()).await;
         }
-        Self { graph, measure: demand.measure, through, weights, distances, pace }
+        Self { graph, measure: demand.measure, through, weights, distances, meter }
     }
 
     /// Replaces `best` by any cheaper path within `limit`. Returns whether it has tried them all.
     pub(super) async fn run(&self, limit: f64, best: &mut Candidate, work: u64) -> bool {
-        let deadline = self.pace.spent().saturating_add(work);
+        let deadline = self.meter.spent().saturating_add(work);
         loop {
             // To beat the farthest distance is to cover every vertex within less than that.
             let (measure, bar) = match self.measure {
@@ -124,7 +124,7 @@ impl<'a> Proof<'a> {
             };
             let terms =
                 Vec::from_iter(self.distances.iter().zip(self.weights.iter().cycle()).map(term));
-            self.pace.spend(terms.len() / 4).await;
+            self.meter.spend(terms.len() / 4).await;
             match self.look(&terms, limit, bar, best, deadline).await {
                 Outcome::Complete => return true,
                 Outcome::OutOfWork => return false,
@@ -148,9 +148,9 @@ impl<'a> Proof<'a> {
             Walk { terms, width, vertices: Vec::new(), is_taken, rows, costs: Vec::new() };
         let hubs = self.through.map_or(0..count as u32, |through| through..through + 1);
         let (began, share) =
-            (self.pace.spent(), deadline.saturating_sub(self.pace.spent()) / hubs.len() as u64);
+            (self.meter.spent(), deadline.saturating_sub(self.meter.spent()) / hubs.len() as u64);
         for (done, hub) in (0..).zip(hubs) {
-            // There is no use in going on at a pace that cannot get through all the hubs.
+            // There is no use in going on at a rate that cannot get through all the hubs.
             let deadline = deadline.min(began.saturating_add(share.saturating_mul(16 + 2 * done)));
             let Some(legs) = self.legs(&mut walk, hub, limit, deadline).await else {
                 return Outcome::OutOfWork;
@@ -174,8 +174,8 @@ impl<'a> Proof<'a> {
                         return Outcome::Improved;
                     }
                 }
-                self.pace.spend(walk.work()).await;
-                if self.pace.spent() > deadline {
+                self.meter.spend(walk.work()).await;
+                if self.meter.spent() > deadline {
                     return Outcome::OutOfWork;
                 }
             }
@@ -207,8 +207,8 @@ impl<'a> Proof<'a> {
                 open.push((legs.len(), self.graph.links(link.to).iter(), longest));
                 let (edges, length) = (leg.edges + 1, leg.length + link.length);
                 legs.push(Leg { end: link.to, edges, next: 0, length, promise: 0.0 });
-                self.pace.spend(walk.work() + self.graph.visit(link.to)).await;
-                if legs.len() > MOST_LEGS || self.pace.spent() > deadline {
+                self.meter.spend(walk.work() + self.graph.visit(link.to)).await;
+                if legs.len() > MOST_LEGS || self.meter.spent() > deadline {
                     return None;
                 }
                 continue;
@@ -245,12 +245,12 @@ impl<'a> Proof<'a> {
             let bound = walk.costs[walk.costs.len() - 1] - leg.promise;
             if leg.length > room || bound >= *bar || walk.is_taken[leg.end as usize] {
                 index = leg.next as usize;
-                self.pace.count(1);
+                self.meter.count(1);
             } else {
                 index += 1;
                 walk.push(leg.end);
                 consider(walk, bar);
-                self.pace.count(walk.work());
+                self.meter.count(walk.work());
             }
         }
         best

@@ -1,7 +1,7 @@
 //! Shortest ways near one vertex, in time that does not grow with the network.
 
+use crate::meter::Meter;
 use crate::network::{Frontier, Graph, NONE};
-use crate::pace::Pace;
 
 pub(super) struct Router {
     /// By vertex: its distance from the latest origin, and the vertex before it.
@@ -26,7 +26,7 @@ impl Router {
         most: usize,
         is_open: impl Fn(u32) -> bool,
         mut is_last: impl FnMut(u32, f64) -> bool,
-        pace: &Pace,
+        meter: &Meter,
     ) -> Option<u32> {
         self.explore_to(
             graph,
@@ -37,7 +37,7 @@ impl Router {
                 true => Next::Stop,
                 false => Next::Pass,
             },
-            pace,
+            meter,
         )
     }
 
@@ -50,7 +50,7 @@ impl Router {
         most: usize,
         is_open: impl Fn(u32) -> bool,
         mut visit: impl FnMut(u32, f64) -> Next,
-        pace: &Pace,
+        meter: &Meter,
     ) -> Option<u32> {
         self.reached.drain(..).for_each(|vertex| self.ways[vertex as usize] = UNREACHED);
         self.frontier.clear();
@@ -66,7 +66,7 @@ impl Router {
             match visit(vertex, near) {
                 Next::Stop => return Some(vertex),
                 Next::End => continue,
-                Next::Pass => pace.count(graph.visit(vertex)),
+                Next::Pass => meter.count(graph.visit(vertex)),
             }
             for link in graph.links(vertex) {
                 let (far, way) = (near + link.length, &mut self.ways[link.to as usize]);

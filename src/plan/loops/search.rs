@@ -7,8 +7,8 @@ use super::anneal::{Annealer, Schedule};
 use super::elite::Elite;
 use super::level::Level;
 use super::tree_move::best_in_tree_of;
+use crate::meter::Meter;
 use crate::network::Graph;
-use crate::pace::Pace;
 use crate::plan::demand::Demand;
 use crate::solver::allowance;
 
@@ -27,7 +27,7 @@ pub(super) struct Search<'a> {
     levels: Vec<Level<'a>>,
     demand: &'a Demand,
     rng: Rng,
-    pace: &'a Pace,
+    meter: &'a Meter,
 }
 
 /// What one search is given.
@@ -44,18 +44,23 @@ impl<'a> Search<'a> {
         graph: &'a Graph,
         demand: &'a Demand,
         through: Option<u32>,
-        pace: &'a Pace,
+        meter: &'a Meter,
     ) -> Self {
         let mut rng = Rng::with_seed(0);
-        Self { levels: Level::all(graph, demand, through, &mut rng, pace).await, demand, rng, pace }
+        Self {
+            levels: Level::all(graph, demand, through, &mut rng, meter).await,
+            demand,
+            rng,
+            meter,
+        }
     }
 
     /// The best path that was found. `hints` are paths to start from as well, of any length.
     pub(super) async fn run(&mut self, task: Task, hints: &[&[u32]]) -> Candidate {
-        let deadline = self.pace.spent().saturating_add(task.work);
+        let deadline = self.meter.spent().saturating_add(task.work);
         let mut elite = Elite::default();
         for depth in (0..self.levels.len()).rev() {
-            let work = deadline.saturating_sub(self.pace.spent()) / (depth as u64 + 1);
+            let work = deadline.saturating_sub(self.meter.spent()) / (depth as u64 + 1);
             let hints = if depth == 0 { hints } else { &[] };
             elite = self.search_level(depth, Task { work, ..task }, elite, hints).await;
         }
@@ -71,8 +76,8 @@ impl<'a> Search<'a> {
         guides: Elite,
         hints: &[&[u32]],
     ) -> Elite {
-        let (level, pace, began) = (&self.levels[depth], self.pace, self.pace.spent());
-        let mut annealer = Annealer::new(level, self.demand.measure, pace);
+        let (level, meter, began) = (&self.levels[depth], self.meter, self.meter.spent());
+        let mut annealer = Annealer::new(level, self.demand.measure, meter);
         let (mut guides, mut elite) = (guides.into_paths(), Elite::default());
         for hint in hints {
             elite.offer(self.polish(hint, task.budget).await);
@@ -84,7 +89,7 @@ impl<'a> Search<'a> {
             let (start, heat) = match is_guided.then(|| guides.next()).flatten() {
                 Some(guide) => {
                     let coarser = &self.levels[depth + 1];
-                    (level.follow(coarser, &guide, &mut annealer.router, pace), WARM)
+                    (level.follow(coarser, &guide, &mut annealer.router, meter), WARM)
                 }
                 None if elite.len() > 1 && self.rng.f64() < CROSSED => {
                     (elite.cross(level, &mut self.rng), WARM)
@@ -92,13 +97,13 @@ impl<'a> Search<'a> {
                 None if run % 3 == 0 => (elite.best().path.clone(), WARM),
                 None => (vec![level.through.unwrap_or_else(|| level.pick(&mut self.rng))], HOT),
             };
-            let left = task.work.saturating_sub(pace.spent() - began);
+            let left = task.work.saturating_sub(meter.spent() - began);
             let schedule = Schedule { heat, moves, work: left.min(work as u64).max(1) };
             let line = annealer.run(start, allowance(task.budget), schedule, &mut self.rng).await;
             elite.offer(if depth == 0 { self.polish(&line.path, task.budget).await } else { line });
 
             // Half of a usual run is the least that is worth starting.
-            let spent = pace.spent() - began;
+            let spent = meter.spent() - began;
             let usual = (spent / u64::from(run)).min(work as u64);
             if task.work.saturating_sub(spent) <= usual / 2 || elite.best().cost == 0.0 {
                 break;
@@ -111,13 +116,14 @@ impl<'a> Search<'a> {
     /// fits, and has its true cost.
     async fn polish(&self, path: &[u32], budget: f64) -> Candidate {
         let Level { graph, through, .. } = &self.levels[0];
-        let price = |path: Vec<u32>| Candidate::new(graph, self.demand, path, self.pace);
+        let price = |path: Vec<u32>| Candidate::new(graph, self.demand, path, self.meter);
         let fits = |path: &[u32]| graph.length_of(path) <= allowance(budget);
         let mut best =
             price(if fits(path) { path.to_vec() } else { vec![through.unwrap_or(path[0])] });
         for round in 0..4 {
             let from = if round == 0 { path } else { &best.path };
-            let next = best_in_tree_of(from, graph, self.demand, *through, budget, self.pace).await;
+            let next =
+                best_in_tree_of(from, graph, self.demand, *through, budget, self.meter).await;
             match Some(next).filter(|next| fits(next)).map(price) {
                 Some(next) if next.cost < best.cost => best = next,
                 _ => break,

@@ -2,8 +2,8 @@
 //! it moves, and can be taken back.
 
 use super::level::Level;
+use crate::meter::Meter;
 use crate::network::{Frontier, Graph, NONE};
-use crate::pace::Pace;
 use crate::plan::demand::Measure;
 
 /// The farthest distance says nothing of a change elsewhere, so the search lowers the norm of this
@@ -64,11 +64,11 @@ pub(super) struct Served<'a> {
     frontier: Frontier,
     /// A vertex of weight that was the farthest lately.
     farthest: usize,
-    pace: &'a Pace,
+    meter: &'a Meter,
 }
 
 impl<'a> Served<'a> {
-    pub(super) fn new(level: &'a Level, measure: Measure, pace: &'a Pace) -> Self {
+    pub(super) fn new(level: &'a Level, measure: Measure, meter: &'a Meter) -> Self {
         let (term, ceiling) = match measure {
             Measure::Total => (Term::Distance { least: NEAREST * level.blur }, f64::INFINITY),
             Measure::Farthest => (Term::Power { unit: 1.0 }, f64::INFINITY),
@@ -87,7 +87,7 @@ impl<'a> Served<'a> {
             undo: Vec::new(),
             frontier: Frontier::default(),
             farthest: 0,
-            pace,
+            meter,
         }
     }
 
@@ -112,7 +112,7 @@ impl<'a> Served<'a> {
             self.sum += state.term;
         }
         self.peak = self.sum;
-        self.pace.count(self.states.len());
+        self.meter.count(self.states.len());
     }
 
     /// What the search lowers. For the farthest vertex it is a norm, and not the true cost.
@@ -149,7 +149,7 @@ impl<'a> Served<'a> {
                 (most, self.farthest) = (state.distance, vertex);
             }
         }
-        self.pace.count(self.states.len() / 4);
+        self.meter.count(self.states.len() / 4);
         most.max(0.0)
     }
 
@@ -222,7 +222,7 @@ impl<'a> Served<'a> {
                 }
             }
         }
-        self.pace.count(work / 2);
+        self.meter.count(work / 2);
         let orphans = first..self.undo.len();
         for index in orphans.clone() {
             let vertex = self.undo[index].0;
@@ -291,7 +291,7 @@ impl<'a> Served<'a> {
                 }
             }
         }
-        self.pace.count(work);
+        self.meter.count(work);
         self.sum <= limit
     }
 }

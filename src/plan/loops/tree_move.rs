@@ -5,8 +5,8 @@
 //! is truly no worse.
 
 use crate::Tree;
+use crate::meter::Meter;
 use crate::network::{Forest, Graph};
-use crate::pace::Pace;
 use crate::plan::demand::{Demand, Measure};
 use crate::plan::farthest::Farthest;
 use crate::plan::gains::Gains;
@@ -21,12 +21,12 @@ pub(super) async fn best_in_tree_of(
     demand: &Demand,
     through: Option<u32>,
     budget: f64,
-    pace: &Pace,
+    meter: &Meter,
 ) -> Vec<u32> {
     let tree = spanning_tree(graph, path);
-    pace.spend(2 * graph.pass()).await;
+    meter.spend(2 * graph.pass()).await;
     let [start, end] = if demand.measure == Measure::Total && !demand.has_existing() {
-        let core = solver::core(&tree, budget, through, pace).await;
+        let core = solver::core(&tree, budget, through, meter).await;
         [core.start, core.end]
     } else {
         let by_position =
@@ -35,9 +35,9 @@ pub(super) async fn best_in_tree_of(
         let demand = Demand { measure: demand.measure, weights, caps };
         match demand.measure {
             Measure::Farthest => {
-                Farthest::new(&tree, &demand, through, pace).await.best(budget).await.ends
+                Farthest::new(&tree, &demand, through, meter).await.best(budget).await.ends
             }
-            _ => Gains::new(&tree, &demand, through, pace).await.best(budget).await.ends,
+            _ => Gains::new(&tree, &demand, through, meter).await.best(budget).await.ends,
         }
     };
     tree.path(start, end).unwrap_or_default()

@@ -15,7 +15,7 @@ use super::preorder::{Preorder, proof_work};
 use super::steps::{Choice, Method};
 use super::trim::trim;
 use crate::Tree;
-use crate::pace::Pace;
+use crate::meter::Meter;
 use crate::solver::{self, allowance};
 use crate::tree::Columns;
 
@@ -28,7 +28,7 @@ pub(super) struct TwoPaths<'a> {
     demand: &'a Demand,
     nodes: Preorder,
     effort: f64,
-    pace: &'a Pace,
+    meter: &'a Meter,
 }
 
 /// The core of one side: its cost there, and its end vertices.
@@ -67,21 +67,21 @@ impl Cuts {
 
 impl<'a> TwoPaths<'a> {
     /// The tree has an edge.
-    pub(super) fn new(tree: &'a Tree, demand: &'a Demand, effort: f64, pace: &'a Pace) -> Self {
-        Self { tree, demand, nodes: Preorder::new(tree), effort, pace }
+    pub(super) fn new(tree: &'a Tree, demand: &'a Demand, effort: f64, meter: &'a Meter) -> Self {
+        Self { tree, demand, nodes: Preorder::new(tree), effort, meter }
     }
 
     /// The ends of the best two paths that were found, and whether they are proven.
     async fn search(&self, budget: f64) -> ([[u32; 2]; 2], bool) {
         let (nodes, count) = (&self.nodes, self.nodes.len());
-        let core = solver::core(self.tree, budget, None, self.pace).await;
+        let core = solver::core(self.tree, budget, None, self.meter).await;
         let bounds = bounds::first_bounds(nodes, allowance(budget), core.cost);
         let mut cuts = Cuts { budget, bounds, to_beat: f64::INFINITY, work: 0 };
         let (mut queue, mut start) = (BinaryHeap::new(), 1);
         for leaf in (1..count).filter(|&node| nodes.size[node] == 1) {
             queue.extend(cuts.entry(std::mem::replace(&mut start, leaf + 1)..leaf + 1));
         }
-        self.pace.spend(4 * count).await;
+        self.meter.spend(4 * count).await;
 
         let mut best = [[0; 2]; 2];
         while let Some(Reverse((_, start, end))) = queue.pop() {
@@ -155,8 +155,8 @@ impl<'a> TwoPaths<'a> {
             Tree::of_valid(Columns { sources, targets, lengths, weights })
         };
         cuts.work += count as u64;
-        self.pace.spend(4 * count).await;
-        let core = solver::core(&tree, cuts.budget, None, self.pace).await;
+        self.meter.spend(4 * count).await;
+        let core = solver::core(&tree, cuts.budget, None, self.meter).await;
         let vertex = |index: u32| {
             let node = members().nth(index as usize).unwrap_or(0);
             self.tree.vertex[nodes.at[node] as usize]
@@ -174,7 +174,7 @@ impl Method for TwoPaths<'_> {
         let cost = cost_of(&paths[0], &paths[1]);
         for _ in 0..2 {
             let [path, other] = &mut paths;
-            trim(path, None, cost, |path| cost_of(path, other), tree.vertex_count(), self.pace)
+            trim(path, None, cost, |path| cost_of(path, other), tree.vertex_count(), self.meter)
                 .await;
             paths.reverse();
         }

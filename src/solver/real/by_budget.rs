@@ -68,7 +68,7 @@ impl<'a> ByBudget<'a> {
             Some(front) => front,
             None => self.front(problem.whole_tree(), problem.hub, self.reach),
         };
-        problem.pace.spend(2 * problem.tree.vertex_count()).await;
+        problem.meter.spend(2 * problem.tree.vertex_count()).await;
         self.pair(&front, 0.0).await;
         if problem.is_pinned() || self.open.is_empty() {
             self.first_front = Some(front);
@@ -93,7 +93,7 @@ impl<'a> ByBudget<'a> {
         // The front is as large as the tree, so it stays only for a later block.
         self.first_front = (self.limits[self.limits.len() - 1] < self.reach).then_some(front);
         let open = tops::open(problem.tree, &self.legs, limits, best, &one_leg);
-        problem.pace.spend(problem.tree.vertex_count()).await;
+        problem.meter.spend(problem.tree.vertex_count()).await;
         if let Some(open) = open {
             self.first_front = None;
             self.open = first + open.budgets.start..first + open.budgets.end;
@@ -115,22 +115,22 @@ impl<'a> ByBudget<'a> {
 
     /// Tries the pairs of legs of a hub that costs `loss` more than the first.
     async fn pair(&mut self, front: &Front, loss: f64) {
-        let (pace, ceiling) = (self.problem.pace, front.best_saving() - loss);
-        let before = pace.spent();
+        let (meter, ceiling) = (self.problem.meter, front.best_saving() - loss);
+        let before = meter.spent();
         for index in self.open.clone() {
             let to_beat = self.best[index].found.saving;
             if to_beat >= ceiling {
                 break;
             }
-            pace.spend(1).await;
+            meter.spend(1).await;
             let wanted = to_beat + loss..self.enough[index] + loss;
             if self.is_short(index)
-                && let Some(ends) = front.best_pair(self.limits[index], wanted, pace)
+                && let Some(ends) = front.best_pair(self.limits[index], wanted, meter)
             {
                 self.best[index] = join(self.problem, &self.legs, ends, loss);
             }
         }
-        self.work += pace.spent() - before;
+        self.work += meter.spent() - before;
         let mut short = self.open.clone().filter(|&index| self.is_short(index));
         let (first, last) = (short.next(), short.next_back());
         self.open = first.map_or(0..0, |first| first..last.unwrap_or(first) + 1);

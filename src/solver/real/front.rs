@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::order::{by_length, slots};
-use crate::pace::Pace;
+use crate::meter::Meter;
 use crate::prefetch::prefetch_ahead;
 use crate::solver::LARGE_TREE;
 use crate::solver::legs::{Leg, NO_BRANCH};
@@ -112,7 +112,7 @@ impl Front {
         &self,
         limit: f64,
         wanted: Range<f64>,
-        pace: &Pace,
+        meter: &Meter,
     ) -> Option<[u32; 2]> {
         const SCAN: usize = 128;
         let mut to_beat = wanted.start;
@@ -123,7 +123,7 @@ impl Front {
         let mut next = Some((0, halves - 1, self.partner(0, lengths.len() - 1, limit)));
         let (mut best, mut pending) = (None, Vec::new());
         while let Some((low, high, mut partner)) = next.take().or_else(|| pending.pop()) {
-            pace.count(2);
+            meter.count(2);
             if bound(high, partner) <= to_beat {
                 continue;
             }
@@ -147,7 +147,7 @@ impl Front {
                     best = Some(leaders[partner].ends_with(&leaders[stair]));
                 }
             }
-            pace.count((high - low) / 2);
+            meter.count((high - low) / 2);
             if to_beat >= wanted.end {
                 break;
             }

@@ -50,7 +50,7 @@ impl Extremes {
 }
 
 pub(super) async fn solve(problem: &Problem<'_>, sink: Sink<'_>) -> Solved {
-    let Problem { query, pace, .. } = *problem;
+    let Problem { query, meter, .. } = *problem;
     let vertices = problem.tree.vertex_count();
     let mut legs = Legs::new(problem.tree, problem.is_pinned());
     let reach = query.max_length.map_or(f64::INFINITY, allowance);
@@ -64,7 +64,7 @@ pub(super) async fn solve(problem: &Problem<'_>, sink: Sink<'_>) -> Solved {
             (core.length, Some(core))
         }
     };
-    pace.spend(2 * vertices).await;
+    meter.spend(2 * vertices).await;
     let steps = match &query.budgets[..] {
         _ if query.skip_steps => Vec::new(),
         [] => equal_steps(limit, DEFAULT_STEPS),
@@ -89,7 +89,7 @@ pub(super) async fn solve(problem: &Problem<'_>, sink: Sink<'_>) -> Solved {
         let (cores, work) = search.best(&limits[done..done + block]).await;
         let curve = Curve::Listed(steps[done..].iter().zip(&cores).map(step).collect());
         sink(Steps::new(curve, problem.baseline_cost));
-        pace.pause().await;
+        meter.pause().await;
         done += block;
         // A block has a few passes of its own, so its budgets should take somewhat more than those.
         let fitting = block as u64 * BLOCK_PASSES * vertices as u64 / work.max(1);

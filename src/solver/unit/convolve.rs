@@ -18,7 +18,7 @@ pub(super) async fn improve(
     let mut pairs = Pairs { legs, loss, best };
     for index in 0..chains.len() {
         let work = pairs.pair(chains.get(index), chains.iter().take(index));
-        problem.pace.spend(index + work).await;
+        problem.meter.spend(index + work).await;
     }
 }
 

@@ -74,14 +74,14 @@ async fn best_by_edges(problem: &Problem<'_>, limit: usize) -> Vec<Found> {
         best: vec![Found { saving: 0.0, ends: [hub as u32; 2] }],
     };
     curve.find_legs(problem.whole_tree(), hub);
-    problem.pace.spend(tree.vertex_count()).await;
+    problem.meter.spend(tree.vertex_count()).await;
     curve.pair_legs(0.0).await;
     if problem.is_pinned() {
         return curve.best;
     }
 
     let tops = tops::open(problem, &curve.legs, &curve.best, limit);
-    problem.pace.spend(tree.vertex_count()).await;
+    problem.meter.spend(tree.vertex_count()).await;
     if let Some(deepest) = tops.iter().map(|&top| curve.legs[top].length).max() {
         curve.open = vec![false; tree.vertex_count()];
         for top in tops {

@@ -1,6 +1,6 @@
 //! Long work that pauses.
 //!
-//! A method is an `async fn` that tells a [`Pace`] how much it has done, and is suspended there when
+//! A method is an `async fn` that tells a [`Meter`] how much it has done, and is suspended there when
 //! a slice is full. Nothing is waited for, so no runtime is needed: to poll is to do one slice. A
 //! method cannot tell where it was suspended, so its answer does not depend on that.
 
@@ -13,13 +13,13 @@ use std::task::{Context, Poll, Waker};
 ///
 /// Only one thread uses it at a time. It is atomic so that paused work can move to another.
 #[derive(Debug)]
-pub(crate) struct Pace {
+pub(crate) struct Meter {
     slice: u64,
     spent: AtomicU64,
     next_pause: AtomicU64,
 }
 
-impl Pace {
+impl Meter {
     /// Pauses once `slice` units have been spent since the last pause.
     pub(crate) fn new(slice: u64) -> Self {
         Self { slice, spent: AtomicU64::new(0), next_pause: AtomicU64::new(slice) }
