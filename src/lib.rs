@@ -39,6 +39,7 @@ mod pool;
 mod prefetch;
 #[cfg(feature = "proto")]
 pub mod proto;
+mod question;
 #[cfg(feature = "server")]
 pub mod server;
 mod solver;
@@ -46,10 +47,11 @@ mod solver;
 mod token_file;
 mod tree;
 
-pub use network::{Nearest, Network, NetworkError, Reach, shortest_path_tree};
+pub use network::{Nearest, Network, NetworkColumns, NetworkError, Reach, shortest_path_tree};
 pub use plan::{
-    Objective, Plan, PlanAnswer, PlanQuery, PlanStep, PlanSteps, Planner, Slice, plan, plan_until,
+    Plan, PlanAnswer, PlanQuery, PlanStep, PlanSteps, Planner, Slice, plan, plan_until,
 };
+pub use question::{Objective, Question, QuestionError, Spelling};
 pub use solver::{
     Answer, LengthRule, Query, Solution, SolveError, Step, Steps, reference, solve, solve_until,
 };

@@ -1,5 +1,6 @@
 //! A connected network that is valid by construction, and distances in it.
 
+mod columns;
 mod error;
 mod graph;
 mod reach;
@@ -7,6 +8,7 @@ mod shortest_paths;
 
 use petgraph::unionfind::UnionFind;
 
+pub use columns::NetworkColumns;
 pub use error::NetworkError;
 pub(crate) use graph::Graph;
 pub use reach::Reach;

@@ -1,6 +1,7 @@
 //! What a plan costs, from its definition. Every method reports costs by this.
 
-use super::{Objective, PlanQuery};
+use super::PlanQuery;
+use crate::Objective;
 use crate::Tree;
 use crate::network::{Forest, Graph};
 use crate::solver::allowance;
@@ -18,7 +19,7 @@ pub(super) enum Measure {
 
 impl Measure {
     pub(super) fn of(query: &PlanQuery) -> Self {
-        match query.objective {
+        match query.effective_objective() {
             Objective::Total => Self::Total,
             Objective::Farthest => Self::Farthest,
             Objective::Coverage => Self::Coverage { reach: allowance(query.radius.unwrap_or(0.0)) },

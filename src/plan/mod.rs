@@ -23,7 +23,7 @@ pub use answer::{Plan, PlanAnswer, PlanStep, PlanSteps, Slice};
 #[cfg(feature = "server")]
 pub(crate) use memory::{Size, peak_bytes};
 pub use planner::Planner;
-pub use query::{Objective, PlanQuery};
+pub use query::PlanQuery;
 
 use crate::network::Topology;
 use crate::{Network, SolveError, meter};

@@ -16,10 +16,10 @@ pub(super) async fn plan(
     query: &PlanQuery,
     monitor: &Monitor,
 ) -> Result<Plan, SolveError> {
-    if query.is_plain() {
+    if query.is_for_the_core() {
         return core(tree, query, monitor).await;
     }
-    let (meter, through) = (&monitor.meter, query.base.through_vertex);
+    let (meter, through) = (&monitor.meter, query.through_vertex);
     let demand = Demand::on_tree(tree, query);
     meter.spend(tree.vertex_count()).await;
     let baseline = query.baseline().map(|vertex| demand.cost(&tree.distances(vertex)));
@@ -50,7 +50,7 @@ pub(super) async fn plan(
         let mut method = Farthest::new(tree, &demand, through, meter).await;
         let single = method.best(0.0).await.cost;
         // Where the two are one plan, they must not differ by rounding.
-        let is_single = query.base.baseline_vertex.is_none() && through.is_some();
+        let is_single = query.baseline_vertex.is_none() && through.is_some();
         report(spacing, baseline.filter(|_| !is_single).unwrap_or(single)).run(&mut method).await
     } else {
         let mut method = Gains::new(tree, &demand, through, meter).await;
@@ -62,7 +62,7 @@ pub(super) async fn plan(
 async fn core(tree: &Tree, query: &PlanQuery, monitor: &Monitor) -> Result<Plan, SolveError> {
     let mut sink = |steps| monitor.add_core_steps(steps);
     let Solution { length, cost, saving, baseline_cost, start, end } =
-        solver::run(tree, &query.base, &monitor.meter, &mut sink).await?;
+        solver::run(tree, &query.core(), &monitor.meter, &mut sink).await?;
     let paths = Vec::from_iter(tree.path(start, end));
     Ok(Plan { length, cost, saving, baseline_cost, start, end, optimal: true, paths })
 }

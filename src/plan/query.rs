@@ -1,152 +1,130 @@
-//! What to plan, and what can be wrong with that.
+//! A question in the numbers of a network's vertices, and what can be wrong with it there.
+
+use std::ops::Deref;
 
 use crate::network::Topology;
-use crate::{Network, Query, SolveError};
-
-/// What a plan costs. A vertex's distance is to the plan, or to an existing vertex if that is nearer.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Objective {
-    /// The sum of weight × distance.
-    #[default]
-    Total,
-    /// The greatest distance of any vertex that weighs more than 0.
-    Farthest,
-    /// The weight of the vertices that are beyond the query's radius.
-    Coverage,
-}
+use crate::{Network, Objective, Query, Question, SolveError, Spelling};
 
 /// What to plan: a [`Query`], and what it cannot ask. By default, one path of least total cost.
 ///
+/// It is a [`Question`] whose vertices are numbers, and each method sets the field of its name.
+///
 /// Without budgets, one path on a tree has the steps of [`Query::budgets`]. With loops, two paths or
 /// leaves there are 10 equal steps.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 #[must_use]
-pub struct PlanQuery {
-    pub(super) base: Query,
-    pub(super) objective: Objective,
-    pub(super) radius: Option<f64>,
-    pub(super) existing: Vec<u32>,
-    pub(super) paths: u32,
-    pub(super) leaves: u32,
-    pub(super) effort: Option<f64>,
-    pub(super) include_step_paths: bool,
+pub struct PlanQuery(Question<u32>);
+
+impl Default for PlanQuery {
+    fn default() -> Self {
+        Question::default().into()
+    }
+}
+
+impl From<Question<u32>> for PlanQuery {
+    fn from(mut question: Question<u32>) -> Self {
+        question.objective = Some(question.effective_objective());
+        question.budgets = Query::new().budgets(question.budgets).budgets;
+        // Adding zero turns -0.0 into 0.0.
+        let Question { max_length, max_build_cost, radius, .. } = &mut question;
+        [max_length, max_build_cost, radius].into_iter().flatten().for_each(|value| *value += 0.0);
+        Self(question)
+    }
 }
 
 impl From<Query> for PlanQuery {
-    fn from(base: Query) -> Self {
-        Self { base, ..Self::default() }
+    fn from(query: Query) -> Self {
+        Self(Question {
+            max_length: query.max_length,
+            budgets: query.budgets,
+            length_rule: query.length_rule,
+            through_vertex: query.through_vertex,
+            baseline_vertex: query.baseline_vertex,
+            skip_steps: query.skip_steps,
+            ..Self::default().0
+        })
+    }
+}
+
+impl Deref for PlanQuery {
+    type Target = Question<u32>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.0
     }
 }
 
 impl PlanQuery {
     /// What a plan costs.
     pub fn objective(self, objective: Objective) -> Self {
-        Self { objective, ..self }
+        Self(Question { objective: Some(objective), ..self.0 })
     }
 
     /// How far a vertex may be and still count as covered. For [`Objective::Coverage`] alone.
     pub fn radius(self, radius: impl Into<Option<f64>>) -> Self {
-        Self { radius: radius.into().map(|radius| radius + 0.0), ..self }
+        Question { radius: radius.into(), ..self.0 }.into()
     }
 
     /// Vertices that are served already, such as the stops of an existing line.
     pub fn existing(self, vertices: impl IntoIterator<Item = u32>) -> Self {
-        Self { existing: vertices.into_iter().collect(), ..self }
+        Self(Question { existing: vertices.into_iter().collect(), ..self.0 })
     }
 
     /// 2 asks for two paths that share no vertex, each within the budget. 0 and 1 ask for one.
     pub fn paths(self, paths: u32) -> Self {
-        Self { paths, ..self }
+        Self(Question { paths, ..self.0 })
     }
 
     /// 2 or more asks for a subtree with at most so many leaves, whose longest path is within the
     /// budget. 0 asks for a path.
     pub fn leaves(self, leaves: u32) -> Self {
-        Self { leaves, ..self }
+        Self(Question { leaves, ..self.0 })
     }
 
     /// Scales the work of a search, which is counted and not timed. The default is 1.
     pub fn effort(self, effort: impl Into<Option<f64>>) -> Self {
-        Self { effort: effort.into(), ..self }
+        Self(Question { effort: effort.into(), ..self.0 })
     }
 
     /// Lists the vertices of every step's plan, and not only the solution's.
     pub fn include_step_paths(self, include_step_paths: bool) -> Self {
-        Self { include_step_paths, ..self }
+        Self(Question { include_step_paths, ..self.0 })
     }
 
-    /// Whether it asks for the core, so that on a tree [`crate::solve`] answers it.
-    pub(super) fn is_plain(&self) -> bool {
-        self.extras().next().is_none()
+    /// The part of it that [`crate::solve`] takes.
+    pub(super) fn core(&self) -> Query {
+        Query {
+            max_length: self.limit(),
+            budgets: self.budgets.clone(),
+            length_rule: self.length_rule,
+            through_vertex: self.through_vertex,
+            baseline_vertex: self.baseline_vertex,
+            skip_steps: self.skip_steps,
+        }
     }
 
     /// The vertex, if any, that makes the baseline with the existing ones. `None` leaves the baseline
     /// to the best single vertex.
     pub(super) fn baseline(&self) -> Option<Option<u32>> {
-        let vertex = self.base.baseline_vertex.or(self.base.through_vertex);
+        let vertex = self.baseline_vertex.or(self.through_vertex);
         (vertex.is_some() || !self.existing.is_empty()).then_some(vertex)
     }
 
-    /// What it asks that a [`Query`] cannot, by name, the plan's shape first.
-    fn extras(&self) -> impl Iterator<Item = &'static str> {
-        let extras = [
-            (self.paths == 2, "paths = 2"),
-            (self.leaves > 0, "leaves"),
-            (self.objective == Objective::Farthest, "the farthest objective"),
-            (self.objective == Objective::Coverage, "the coverage objective"),
-            (!self.existing.is_empty(), "existing"),
-        ];
-        extras.into_iter().filter_map(|(is_asked, name)| is_asked.then_some(name))
-    }
-
     pub(super) fn check(&self, network: &Network) -> Result<(), SolveError> {
-        match self.fault_in_values(network).or_else(|| self.clash(network)) {
-            Some(why) => Err(SolveError::InvalidQuery(why)),
-            None => match &network.0 {
-                Topology::Tree(tree) => self.base.check(tree),
-                Topology::Looped(graph) => self.base.check_for(graph.vertex_count(), false),
-            },
+        let refuse = |why| Err(SolveError::InvalidQuery(why));
+        if let Err(error) = self.0.check(Spelling::Keys) {
+            return refuse(error.to_string());
         }
-    }
-
-    fn fault_in_values(&self, network: &Network) -> Option<String> {
         let last = network.vertex_count() - 1;
-        if let Some(vertex) = self.existing.iter().find(|&&vertex| vertex as usize > last) {
-            return Some(format!("existing has {vertex}, but the vertices are 0 to {last}"));
+        if let Some((name, vertex)) = self.vertices().find(|named| *named.1 as usize > last) {
+            return refuse(format!("{name} has {vertex}, but the vertices are 0 to {last}"));
         }
-        Some(match (self.objective, self.radius, self.effort) {
-            (_, Some(radius), _) if !(0.0..f64::INFINITY).contains(&radius) => {
-                format!("radius is {radius:?}; it must be finite and not negative")
+        match (&network.0, self.part_for_trees(Spelling::Keys)) {
+            (Topology::Tree(tree), _) => self.core().check(tree),
+            (Topology::Looped(_), Some(part)) => {
+                refuse(format!("{part} cannot be combined with a network with loops"))
             }
-            (Objective::Coverage, None, _) => "the coverage objective needs a radius".into(),
-            (Objective::Total, Some(_), _) => {
-                "radius is for the coverage objective, not the total objective".into()
-            }
-            (Objective::Farthest, Some(_), _) => {
-                "radius is for the coverage objective, not the farthest objective".into()
-            }
-            (.., Some(effort)) if !(effort > 0.0 && effort.is_finite()) => {
-                format!("effort is {effort:?}; it must be finite and above 0")
-            }
-            _ if self.paths > 2 => format!("paths is {}; it must be 1 or 2", self.paths),
-            _ if self.leaves == 1 => "leaves is 1; it must be 2 or more".into(),
-            _ => return None,
-        })
-    }
-
-    /// Two parts of the question that no method takes together.
-    fn clash(&self, network: &Network) -> Option<String> {
-        let loops = (!network.is_tree()).then_some("a network with loops");
-        let through = self.base.through_vertex.map(|_| "through_vertex");
-        let mut extras = self.extras();
-        let (one, other) = if self.base.is_exact() {
-            ("the exact rule", extras.next().or(loops)?)
-        } else if self.paths == 2 || self.leaves > 0 {
-            (extras.next()?, extras.next().or(through).or(loops)?)
-        } else {
-            return None;
-        };
-        Some(format!("{one} cannot be combined with {other}"))
+            (Topology::Looped(graph), None) => self.core().check_for(graph.vertex_count(), false),
+        }
     }
 }

@@ -63,11 +63,11 @@ pub(super) struct Report<'a> {
 impl Report<'_> {
     /// Hands on each step as it is found, and returns the solution.
     pub(super) async fn run(&self, method: &mut impl Method) -> Plan {
-        let base = &self.query.base;
-        let mut solution = method.best(base.max_length.unwrap_or(f64::INFINITY)).await;
+        let query = self.query;
+        let mut solution = method.best(query.max_length.unwrap_or(f64::INFINITY)).await;
         let budgets = self.budgets(&solution);
         method.expect(&budgets);
-        if base.max_length.is_some() || !base.budgets.is_empty() || solution.optimal {
+        if query.max_length.is_some() || !query.budgets.is_empty() || solution.optimal {
             self.steps(method, &budgets, &mut solution).await;
         } else if !budgets.is_empty() {
             // These steps end at the solution's length, which changes if one of them beats it.
@@ -88,11 +88,11 @@ impl Report<'_> {
     }
 
     fn budgets(&self, solution: &Choice) -> Vec<f64> {
-        let base = &self.query.base;
-        let limit = base.max_length.unwrap_or(solution.length);
+        let query = self.query;
+        let limit = query.max_length.unwrap_or(solution.length);
         match self.spacing {
-            _ if base.skip_steps => Vec::new(),
-            _ if !base.budgets.is_empty() => base.budgets.clone(),
+            _ if query.skip_steps => Vec::new(),
+            _ if !query.budgets.is_empty() => query.budgets.clone(),
             Spacing::Edges => (1..=limit.min(solution.length) as u32).map(f64::from).collect(),
             Spacing::Equal(count) => equal_steps(limit, count),
         }
@@ -100,7 +100,7 @@ impl Report<'_> {
 
     /// No step costs more than the one before, or less than the solution, which one may replace.
     async fn steps(&self, method: &mut impl Method, budgets: &[f64], solution: &mut Choice) {
-        let ends_early = self.spacing == Spacing::Edges && self.query.base.budgets.is_empty();
+        let ends_early = self.spacing == Spacing::Edges && self.query.budgets.is_empty();
         let mut previous = None::<Choice>;
         for &budget in budgets {
             let choice = if solution.fits(budget) {

@@ -4,12 +4,17 @@ use crate::Tree;
 
 /// How a path's length relates to its budget.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum LengthRule {
     /// No longer than the budget.
     #[default]
+    #[cfg_attr(feature = "serde", serde(alias = "LENGTH_RULE_AT_MOST"))]
+    #[cfg_attr(feature = "serde", serde(alias = "LENGTH_RULE_UNSPECIFIED"))]
     AtMost,
     /// Exactly that many edges. Needs unit lengths, a `max_length`, and whole numbers.
+    #[cfg_attr(feature = "serde", serde(alias = "LENGTH_RULE_EXACT"))]
     Exact,
 }
 

@@ -50,7 +50,7 @@ fn true_cost(graph: &Graph, demand: &Demand, served: &[u32]) -> f64 {
 }
 
 pub(super) async fn plan(graph: &Graph, query: &PlanQuery, monitor: &Monitor) -> Plan {
-    let (meter, through) = (&monitor.meter, query.base.through_vertex);
+    let (meter, through) = (&monitor.meter, query.through_vertex);
     let demand = &Demand::on_graph(graph, query);
     meter.spend(graph.pass()).await;
     let proof = match graph.vertex_count() <= proof::MOST_VERTICES {
@@ -73,7 +73,7 @@ pub(super) async fn plan(graph: &Graph, query: &PlanQuery, monitor: &Monitor) ->
         meter,
     };
     if through.is_none() {
-        let share = if query.base.max_length == Some(0.0) { 1.0 } else { BASELINE_SHARE };
+        let share = if query.max_length == Some(0.0) { 1.0 } else { BASELINE_SHARE };
         loops.single = loops.find_single(share).await;
     }
     let baseline = query.baseline().map(|vertex| true_cost(graph, demand, vertex.as_slice()));

@@ -3,6 +3,8 @@
 //! Each message of `CoreService` converts into its like in `PlanService`, and no column is copied.
 //! An answer also converts back, and then loses `optimal` and `path_sizes`.
 
+mod convert;
+
 pub use generated::*;
 
 #[allow(missing_docs, clippy::all)]

@@ -1,0 +1,34 @@
+//! How a message names an option.
+
+/// The words in which the user asked, so that a message can answer in them.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Spelling {
+    /// The keys of a job, which are also the fields of the API: `through_vertex`.
+    #[default]
+    Keys,
+    /// The flags of the command line: `--through`.
+    Flags,
+}
+
+impl Spelling {
+    /// The name of the option that has this key.
+    pub(crate) fn name(self, key: &str) -> String {
+        match self {
+            Self::Keys => key.into(),
+            Self::Flags => format!("--{}", key.trim_end_matches("_vertex").replace('_', "-")),
+        }
+    }
+
+    pub(crate) fn with_value(self, key: &str, value: &str) -> String {
+        let between = if self == Self::Flags { " " } else { " = " };
+        format!("{}{between}{value}", self.name(key))
+    }
+
+    pub(crate) fn exact_rule(self) -> &'static str {
+        match self {
+            Self::Keys => "the exact rule",
+            Self::Flags => "--exact",
+        }
+    }
+}
