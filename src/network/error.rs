@@ -28,6 +28,19 @@ pub enum NetworkError {
     )]
     #[non_exhaustive]
     Disconnected { vertices: Vec<u32> },
+
+    /// A build cost is negative or not finite, or takes their sum out of range.
+    #[error(
+        "`build_costs` has {cost:?} for edge {edge}, between the vertices {} and {}; a build cost \
+         must not be negative, and all together must be finite",
+        ends[0], ends[1]
+    )]
+    #[non_exhaustive]
+    InvalidBuildCost { edge: usize, ends: [u32; 2], cost: f64 },
+
+    /// There is nowhere for a line to be.
+    #[error("every edge is `barred`, so there is nowhere for a line to be")]
+    AllBarred,
 }
 
 impl NetworkError {
@@ -37,6 +50,8 @@ impl NetworkError {
             Self::Columns(error) => error.vertices(),
             Self::VertexOutOfRange { vertex, .. } => std::slice::from_ref(vertex),
             Self::Disconnected { vertices } => vertices,
+            Self::InvalidBuildCost { ends, .. } => ends,
+            Self::AllBarred => &[],
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Each vertex's neighbours, side by side.
 
+use crate::Tree;
 use crate::tree::Columns;
 
 /// What a turn in the heap costs, in looks at a link.
@@ -68,6 +69,17 @@ impl Graph {
         links.shrink_to_fit();
         let weight = |vertex| columns.weights.get(vertex).map_or(1.0, |weight: &f64| weight + 0.0);
         Self { starts, links, weights: (0..count).map(weight).collect() }
+    }
+
+    pub(crate) fn of_tree(tree: &Tree) -> Self {
+        let (sources, weights) = (&tree.vertex[..tree.root()], &tree.weights);
+        let parents = tree.parent[..tree.root()].iter().map(|&at| tree.vertex[at as usize]);
+        let lengths = Vec::from_iter((0..tree.root()).map(|at| tree.edge(at)));
+        let targets = Vec::from_iter(parents);
+        Self::new(
+            Columns { sources, targets: &targets, lengths: &lengths, weights },
+            tree.vertex_count(),
+        )
     }
 
     pub(crate) fn vertex_count(&self) -> usize {

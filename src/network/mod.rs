@@ -1,14 +1,19 @@
 //! A connected network that is valid by construction, and distances in it.
 
 mod columns;
+mod detour;
+mod digraph;
 mod error;
 mod graph;
 mod reach;
 mod shortest_paths;
 
+use std::borrow::Cow;
+
 use petgraph::unionfind::UnionFind;
 
 pub use columns::NetworkColumns;
+pub(crate) use digraph::{Digraph, Direction, Edge};
 pub use error::NetworkError;
 pub(crate) use graph::Graph;
 pub use reach::Reach;
@@ -32,7 +37,12 @@ use crate::tree::Columns;
 /// # Ok::<(), NetworkError>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Network(pub(crate) Topology);
+pub struct Network {
+    /// The edges that people walk.
+    pub(crate) topology: Topology,
+    /// Those that a line may use, unless they are the same.
+    buildable: Option<Digraph>,
+}
 
 #[derive(Clone, Debug)]
 pub(crate) enum Topology {
@@ -86,7 +96,7 @@ impl Network {
 
         let graph = Graph::new(columns, count);
         if graph.edge_count() >= count {
-            return Ok(Self(Topology::Looped(graph)));
+            return Ok(Self { topology: Topology::Looped(graph), buildable: None });
         }
         let (sources, targets): (Vec<_>, Vec<_>) = graph.edges().map(|(a, l)| (a, l.to)).unzip();
         let given = graph.edges().filter(|_| !lengths.is_empty());
@@ -99,7 +109,7 @@ impl Network {
 
     /// The number of vertices, which is at least 1.
     pub fn vertex_count(&self) -> usize {
-        match &self.0 {
+        match &self.topology {
             Topology::Tree(tree) => tree.vertex_count(),
             Topology::Looped(graph) => graph.vertex_count(),
         }
@@ -107,7 +117,30 @@ impl Network {
 
     /// Whether it has no loop, beyond parallel edges and edges from a vertex to itself.
     pub fn is_tree(&self) -> bool {
-        matches!(self.0, Topology::Tree(_))
+        matches!(self.topology, Topology::Tree(_))
+    }
+
+    /// Whether its budgets are build costs, and not lengths.
+    pub fn has_build_costs(&self) -> bool {
+        self.buildable().is_some_and(Digraph::has_build_costs)
+    }
+
+    /// The edges that a line may use, or `None` if it may use them all as a walker does.
+    pub(crate) fn buildable(&self) -> Option<&Digraph> {
+        self.buildable.as_ref()
+    }
+
+    /// The edges that a line may use, in any case.
+    pub(crate) fn digraph(&self) -> Cow<'_, Digraph> {
+        self.buildable().map_or_else(|| Cow::Owned(Digraph::of_graph(&self.graph())), Cow::Borrowed)
+    }
+
+    /// The edges that people walk.
+    pub(crate) fn graph(&self) -> Cow<'_, Graph> {
+        match &self.topology {
+            Topology::Tree(tree) => Cow::Owned(Graph::of_tree(tree)),
+            Topology::Looped(graph) => Cow::Borrowed(graph),
+        }
     }
 
     /// For each vertex, the nearest of the `served` ones. Returns `None` if there are none, or one
@@ -117,7 +150,7 @@ impl Network {
             return None;
         }
         let nearest = |(distance, vertex)| Nearest { distance, vertex };
-        Some(match &self.0 {
+        Some(match &self.topology {
             Topology::Tree(tree) => {
                 let mut found = vec![(f64::INFINITY, NONE); tree.vertex_count()];
                 for &vertex in served {
@@ -140,7 +173,7 @@ impl Network {
 
 impl From<Tree> for Network {
     fn from(tree: Tree) -> Self {
-        Self(Topology::Tree(tree))
+        Self { topology: Topology::Tree(tree), buildable: None }
     }
 }
 

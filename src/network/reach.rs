@@ -28,7 +28,7 @@ impl Network {
         if *served.iter().max()? as usize >= self.vertex_count() {
             return None;
         }
-        match &self.0 {
+        match &self.topology {
             Topology::Tree(tree) => {
                 let distances = tree.distances(served.iter().copied()).into_iter().enumerate();
                 sum_up(distances.map(|(at, distance)| (tree.vertex[at], tree.weight(at), distance)))

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::network::Topology;
 use crate::{Network, Step, Steps};
 
-/// The plan for the query's `max_length`.
+/// The plan for the query's limit: its `max_length` or `max_build_cost`.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Plan {
@@ -26,6 +26,14 @@ pub struct Plan {
     /// The vertices of each path. A subtree's paths share no edge, and each after the first starts
     /// at a vertex of an earlier one.
     pub paths: Vec<Vec<u32>>,
+    /// What the dearest line costs to build, if the network has build costs.
+    pub build_cost: Option<f64>,
+    /// If the query asks for a bound: no plan that meets it costs less than this.
+    pub lower_bound: Option<f64>,
+    /// The true cost of the query's `start_from`, if it has one.
+    pub start_cost: Option<f64>,
+    /// Why `start_from` does not meet the query, if it does not. The plan may then cost more.
+    pub start_fault: Option<String>,
 }
 
 /// The plan for one budget.
@@ -48,6 +56,8 @@ pub struct PlanStep {
     pub optimal: bool,
     /// As [`Plan::paths`], if the query asks for the steps' paths. Otherwise empty.
     pub paths: Vec<Vec<u32>>,
+    /// What the dearest line costs to build, if the network has build costs.
+    pub build_cost: Option<f64>,
 }
 
 /// A plan, and the steps that the query asked for.
@@ -56,7 +66,7 @@ pub struct PlanStep {
 pub struct PlanAnswer {
     /// The plan for each budget, ascending.
     pub steps: Vec<PlanStep>,
-    /// The plan for `max_length`.
+    /// The plan for the query's limit.
     pub plan: Plan,
 }
 
@@ -68,6 +78,8 @@ pub struct Slice {
     pub steps: PlanSteps,
     /// Set in the last slice, and in no other.
     pub plan: Option<Plan>,
+    /// The least cost that a search has found so far for the solution.
+    pub best_cost: Option<f64>,
 }
 
 /// Some steps, ascending. A core's are made when they are asked for, so that millions of them can be
@@ -115,10 +127,22 @@ impl Iterator for PlanSteps {
             Source::Core(steps, network) => {
                 let Step { budget, length, cost, saving, start, end } = steps.next()?;
                 let paths = match network.as_deref() {
-                    Some(Network(Topology::Tree(tree))) => Vec::from_iter(tree.path(start, end)),
+                    Some(Network { topology: Topology::Tree(tree), .. }) => {
+                        Vec::from_iter(tree.path(start, end))
+                    }
                     _ => Vec::new(),
                 };
-                Some(PlanStep { budget, length, cost, saving, start, end, optimal: true, paths })
+                Some(PlanStep {
+                    budget,
+                    length,
+                    cost,
+                    saving,
+                    start,
+                    end,
+                    optimal: true,
+                    paths,
+                    build_cost: None,
+                })
             }
         }
     }

@@ -12,6 +12,8 @@ mod on_tree;
 mod planner;
 mod preorder;
 mod query;
+mod rules;
+mod start;
 mod steps;
 mod trim;
 mod two_paths;
@@ -25,8 +27,9 @@ pub(crate) use memory::{Size, peak_bytes};
 pub use planner::Planner;
 pub use query::PlanQuery;
 
-use crate::network::Topology;
-use crate::{Network, SolveError, meter};
+use crate::network::{Forest, Topology};
+use crate::{Network, SolveError};
+use demand::Demand;
 use planner::Monitor;
 
 /// The steps by default where each takes a search of its own.
@@ -66,12 +69,12 @@ pub fn plan_until(
     stop: impl Fn() -> bool,
 ) -> Result<PlanAnswer, SolveError> {
     query.check(network)?;
-    let (monitor, mut steps) = (Monitor::new(None), Vec::new());
+    let (monitor, mut steps) = (Monitor::new(query, None), Vec::new());
     let mut work = pin!(run(network, query, &monitor));
     while !stop() {
-        let outcome = meter::advance(work.as_mut());
+        let outcome = monitor.advance(work.as_mut());
         steps.extend(monitor.take().map(|mut step| {
-            if let Topology::Tree(tree) = &network.0
+            if let Topology::Tree(tree) = &network.topology
                 && query.include_step_paths
                 && step.paths.is_empty()
             {
@@ -88,8 +91,30 @@ pub fn plan_until(
 
 /// The query is checked.
 async fn run(network: &Network, query: &PlanQuery, monitor: &Monitor) -> Result<Plan, SolveError> {
-    match &network.0 {
-        Topology::Tree(tree) => on_tree::plan(tree, query, monitor).await,
-        Topology::Looped(graph) => Ok(loops::plan(graph, query, monitor).await),
+    let mut plan = match &network.topology {
+        Topology::Tree(tree) => on_tree::plan(tree, query, monitor).await?,
+        Topology::Looped(graph) => loops::plan(graph, query, monitor).await,
+    };
+    (plan.start_cost, plan.start_fault) = start::score(network, query);
+    if plan.optimal && (query.bound || query.gap.is_some()) {
+        plan.lower_bound = Some(plan.cost);
+    }
+    Ok(plan)
+}
+
+/// Whether the question goes to the search, as no method for trees takes it.
+fn is_searched(network: &Network, _query: &PlanQuery) -> bool {
+    !network.is_tree()
+}
+
+/// The cost of serving these vertices, and the query's existing ones. The query is checked.
+pub(crate) fn true_cost(network: &Network, query: &PlanQuery, served: &[u32]) -> f64 {
+    match &network.topology {
+        Topology::Tree(tree) => {
+            Demand::on_tree(tree, query).cost(&tree.distances(served.iter().copied()))
+        }
+        Topology::Looped(graph) => {
+            Demand::on_graph(graph, query).cost(&Forest::new(graph, served).distance)
+        }
     }
 }

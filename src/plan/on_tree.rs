@@ -64,5 +64,18 @@ async fn core(tree: &Tree, query: &PlanQuery, monitor: &Monitor) -> Result<Plan,
     let Solution { length, cost, saving, baseline_cost, start, end } =
         solver::run(tree, &query.core(), &monitor.meter, &mut sink).await?;
     let paths = Vec::from_iter(tree.path(start, end));
-    Ok(Plan { length, cost, saving, baseline_cost, start, end, optimal: true, paths })
+    Ok(Plan {
+        length,
+        cost,
+        saving,
+        baseline_cost,
+        start,
+        end,
+        optimal: true,
+        paths,
+        build_cost: None,
+        lower_bound: None,
+        start_cost: None,
+        start_fault: None,
+    })
 }

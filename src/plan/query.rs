@@ -2,8 +2,16 @@
 
 use std::ops::Deref;
 
+use super::SEARCHED_STEPS;
+use super::demand::Measure;
 use crate::network::Topology;
 use crate::{Network, Objective, Query, Question, SolveError, Spelling};
+
+const MOST_LINES: u32 = 1000;
+/// The most that budgets × effort may be, where there are more budgets than by default.
+const MOST_SEARCHES: f64 = 2000.0;
+/// On up to so many vertices a budget is quick, and there may be any number.
+const SMALL_NETWORK: usize = 320;
 
 /// What to plan: a [`Query`], and what it cannot ask. By default, one path of least total cost.
 ///
@@ -91,6 +99,63 @@ impl PlanQuery {
         Self(Question { include_step_paths, ..self.0 })
     }
 
+    /// The budget on a network that has build costs, in place of `max_length`.
+    pub fn max_build_cost(self, max_build_cost: impl Into<Option<f64>>) -> Self {
+        Question { max_build_cost: max_build_cost.into(), ..self.0 }.into()
+    }
+
+    /// Where each line starts.
+    pub fn from_vertex(self, from_vertex: impl Into<Option<u32>>) -> Self {
+        Self(Question { from_vertex: from_vertex.into(), ..self.0 })
+    }
+
+    /// Where each line ends.
+    pub fn to_vertex(self, to_vertex: impl Into<Option<u32>>) -> Self {
+        Self(Question { to_vertex: to_vertex.into(), ..self.0 })
+    }
+
+    /// A line is at most this many times as long as the shortest way between its ends.
+    pub fn max_detour(self, max_detour: impl Into<Option<f64>>) -> Self {
+        Self(Question { max_detour: max_detour.into(), ..self.0 })
+    }
+
+    /// Each line returns to its start.
+    pub fn ring(self, ring: bool) -> Self {
+        Self(Question { ring, ..self.0 })
+    }
+
+    /// At most so many lines, each within the budget. They may cross.
+    pub fn lines(self, lines: u32) -> Self {
+        Self(Question { lines, ..self.0 })
+    }
+
+    /// After so many seconds, counted from the first slice, a search returns its best plan.
+    pub fn time_limit(self, time_limit: impl Into<Option<f64>>) -> Self {
+        Self(Question { time_limit: time_limit.into(), ..self.0 })
+    }
+
+    /// The lines of a plan to beat.
+    pub fn start_from(self, start_from: impl IntoIterator<Item = Vec<u32>>) -> Self {
+        Self(Question { start_from: start_from.into_iter().collect(), ..self.0 })
+    }
+
+    /// Asks for [`Plan::lower_bound`](crate::Plan::lower_bound).
+    pub fn bound(self, bound: bool) -> Self {
+        Self(Question { bound, ..self.0 })
+    }
+
+    /// A search stops once the bound shows it to be within this share of the best.
+    pub fn gap(self, gap: impl Into<Option<f64>>) -> Self {
+        Self(Question { gap: gap.into(), ..self.0 })
+    }
+
+    /// Whether a vertex at this distance from a plan is covered. Only coverage leaves any out.
+    #[allow(dead_code, reason = "only the reports of the command line ask")]
+    pub(crate) fn covers(&self, distance: f64) -> bool {
+        let measure = Measure::of(self);
+        !matches!(measure, Measure::Coverage { .. }) || measure.term(1.0, distance) == 0.0
+    }
+
     /// The part of it that [`crate::solve`] takes.
     pub(super) fn core(&self) -> Query {
         Query {
@@ -119,12 +184,63 @@ impl PlanQuery {
         if let Some((name, vertex)) = self.vertices().find(|named| *named.1 as usize > last) {
             return refuse(format!("{name} has {vertex}, but the vertices are 0 to {last}"));
         }
-        match (&network.0, self.part_for_trees(Spelling::Keys)) {
+        if let Some(why) = self.fault_in_columns(network).or_else(|| self.fault_in_size(network)) {
+            return refuse(why);
+        }
+        match (&network.topology, self.part_for_trees(Spelling::Keys)) {
             (Topology::Tree(tree), _) => self.core().check(tree),
             (Topology::Looped(_), Some(part)) => {
                 refuse(format!("{part} cannot be combined with a network with loops"))
             }
             (Topology::Looped(graph), None) => self.core().check_for(graph.vertex_count(), false),
         }
+    }
+
+    /// What does not go with the columns that the network has, or lacks.
+    fn fault_in_columns(&self, network: &Network) -> Option<String> {
+        let has_build_costs = network.has_build_costs();
+        if has_build_costs && self.max_length.is_some() {
+            return Some(
+                "max_length cannot be combined with build_costs; give max_build_cost".into(),
+            );
+        }
+        if !has_build_costs && self.max_build_cost.is_some() {
+            return Some("max_build_cost needs a network with build_costs".into());
+        }
+        let (digraph, part) = network.buildable().zip(self.part_for_trees(Spelling::Keys))?;
+        let column = match (has_build_costs, digraph.is_symmetric()) {
+            (true, _) => "build_costs",
+            (false, true) => "barred or one_way edges",
+            (false, false) => "one_way edges",
+        };
+        Some(format!("{part} cannot be combined with {column}"))
+    }
+
+    /// What would take a search too long, or this target cannot do.
+    fn fault_in_size(&self, network: &Network) -> Option<String> {
+        let (budgets, effort) = (self.budgets.len(), self.effort.unwrap_or(1.0).max(1.0));
+        let is_long = super::is_searched(network, self)
+            && network.vertex_count() > SMALL_NETWORK
+            && !self.skip_steps
+            && budgets > SEARCHED_STEPS as usize;
+        Some(if self.lines > MOST_LINES {
+            format!("lines is {}, and at most {MOST_LINES} are supported", self.lines)
+        } else if self.start_from.len() > MOST_LINES as usize {
+            format!(
+                "start_from has {} lines, and at most {MOST_LINES} are supported",
+                self.start_from.len()
+            )
+        } else if is_long && budgets as f64 * effort > MOST_SEARCHES {
+            format!(
+                "each of the {budgets} budgets takes a search of its own, and budgets × effort may \
+                 be at most {MOST_SEARCHES}, where an effort below 1 counts as 1"
+            )
+        } else if self.time_limit.is_some()
+            && cfg!(all(target_family = "wasm", target_os = "unknown"))
+        {
+            "time_limit needs a clock, and this target has none".into()
+        } else {
+            return None;
+        })
     }
 }

@@ -96,7 +96,20 @@ impl TryFrom<proto::PlanResponse> for crate::PlanAnswer {
         let (optimal, paths) = (solution.optimal, cut(response.path, &solution.path_sizes));
         Ok(Self {
             steps: response.steps.into_iter().map(Into::into).collect(),
-            plan: crate::Plan { length, cost, saving, baseline_cost, start, end, optimal, paths },
+            plan: crate::Plan {
+                length,
+                cost,
+                saving,
+                baseline_cost,
+                start,
+                end,
+                optimal,
+                paths,
+                build_cost: None,
+                lower_bound: None,
+                start_cost: None,
+                start_fault: None,
+            },
         })
     }
 }
@@ -105,7 +118,7 @@ impl From<proto::PlanStep> for crate::PlanStep {
     fn from(step: proto::PlanStep) -> Self {
         let proto::PlanStep { budget, length, cost, saving, start, end, optimal, .. } = step;
         let paths = cut(step.path, &step.path_sizes);
-        Self { budget, length, cost, saving, start, end, optimal, paths }
+        Self { budget, length, cost, saving, start, end, optimal, paths, build_cost: None }
     }
 }
 

@@ -136,6 +136,8 @@ impl From<NetworkError> for Refusal {
             NetworkError::Columns(error) => error.into(),
             NetworkError::VertexOutOfRange { .. } => Reason::VertexOutOfRange,
             NetworkError::Disconnected { .. } => Reason::Disconnected,
+            NetworkError::InvalidBuildCost { .. } => Reason::InvalidNumber,
+            NetworkError::AllBarred => Reason::InvalidQuery,
         };
         reason.because(&error).at(error.vertices())
     }
@@ -145,7 +147,7 @@ impl From<SolveError> for Refusal {
     fn from(error: SolveError) -> Self {
         let reason = match error {
             SolveError::InvalidQuery(_) => Reason::InvalidQuery,
-            SolveError::NoSuchPath { .. } => Reason::NoSuchPath,
+            SolveError::NoSuchPath { .. } | SolveError::NoLine { .. } => Reason::NoSuchPath,
             // A planner is dropped, and never stopped.
             SolveError::Stopped => Reason::Internal,
         };

@@ -134,6 +134,16 @@ pub enum SolveError {
         longest: usize,
     },
 
+    /// No line meets the question, or none was found. The message says which, and what would fit.
+    #[error("{why}")]
+    #[non_exhaustive]
+    NoLine {
+        /// It names a vertex only by the words `vertex N`, so that a label can take their place.
+        why: String,
+        /// Each such N.
+        vertices: Vec<u32>,
+    },
+
     /// The caller asked [`solve_until`](super::solve_until) or [`plan_until`](crate::plan_until) to
     /// stop.
     #[error("stopped before the answer was found")]

@@ -70,6 +70,7 @@ pub(super) async fn plan(graph: &Graph, query: &PlanQuery, monitor: &Monitor) ->
         share: 1.0,
         single: (single, true),
         hints: Vec::new(),
+        monitor,
         meter,
     };
     if through.is_none() {
@@ -95,6 +96,7 @@ struct Loops<'a> {
     single: (Candidate, bool),
     /// The solution's path, and the latest step's.
     hints: Vec<Vec<u32>>,
+    monitor: &'a Monitor,
     meter: &'a Meter,
 }
 
@@ -132,7 +134,7 @@ impl Loops<'_> {
         let mut best = self.single.0.clone();
         // An easy proof needs no search. A harder one is far quicker with a good path to beat.
         let mut is_proven = self.prove(limit, &mut best, task.work / 50).await;
-        if !is_proven {
+        if !is_proven && !self.meter.is_finishing() {
             let work = if self.proof.is_some() { task.work / 2 } else { task.work };
             let hints: Vec<&[u32]> = self.hints.iter().map(Vec::as_slice).collect();
             let found = self.search.run(Task { work, ..task }, &hints).await;
@@ -160,6 +162,7 @@ impl Method for Loops<'_> {
             0.0 => self.single.clone(),
             _ => self.find(self.task(budget, self.share)).await,
         };
+        self.monitor.found(cost);
         self.hints.truncate(1);
         self.hints.push(path.clone());
         let length = self.graph.length_of(&path);

@@ -55,7 +55,7 @@ impl Reply {
     }
 
     pub(super) fn add_plan(&mut self, plan: Plan) {
-        let Plan { length, cost, saving, baseline_cost, start, end, optimal, paths } = plan;
+        let Plan { length, cost, saving, baseline_cost, start, end, optimal, paths, .. } = plan;
         let (path, path_sizes) = self.joined(paths);
         let optimal = optimal && self.service == Service::Plan;
         self.bytes += 4 * (path.capacity() + path_sizes.len());
@@ -151,7 +151,7 @@ impl Reply {
     }
 
     fn convert(&self, step: PlanStep) -> proto::PlanStep {
-        let PlanStep { budget, length, cost, saving, start, end, optimal, paths } = step;
+        let PlanStep { budget, length, cost, saving, start, end, optimal, paths, .. } = step;
         let (path, path_sizes) = self.joined(paths);
         let optimal = optimal && self.service == Service::Plan;
         proto::PlanStep { budget, length, cost, saving, start, end, path, optimal, path_sizes }

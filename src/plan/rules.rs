@@ -1,0 +1,104 @@
+//! What a question demands of each line, beyond its budget.
+
+use super::PlanQuery;
+use crate::network::{Digraph, Direction};
+use crate::solver::allowance;
+
+/// The default allows one line of any shape.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Rules {
+    pub from: Option<u32>,
+    pub to: Option<u32>,
+    pub through: Option<u32>,
+    pub max_detour: Option<f64>,
+    pub ring: bool,
+    /// The most lines in a plan, and at least 1.
+    pub lines: usize,
+}
+
+/// What a line takes from its budget, and its true length.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Extent {
+    pub cost: f64,
+    pub length: f64,
+}
+
+/// Why a line does not meet a question.
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+pub(super) enum Fault {
+    #[error("passes a vertex twice")]
+    Repeats,
+    #[error("stands on a vertex that has only barred edges")]
+    NoSite,
+    #[error("takes a step for which there is no edge, or only a barred or a one-way one")]
+    NoEdge,
+    #[error("has two vertices, and a ring has one, or three or more")]
+    RingOfTwo,
+    #[error("does not start where it must")]
+    WrongStart,
+    #[error("does not end where it must")]
+    WrongEnd,
+    #[error("misses the vertex that it must pass through")]
+    MissesThrough,
+    #[error("takes {0} of a budget of {1}")]
+    OverBudget(f64, f64),
+    #[error("is {0:.3} times as long as the shortest way between its ends, and may be {1} times")]
+    Indirect(f64, f64),
+}
+
+impl Default for Rules {
+    fn default() -> Self {
+        Self { from: None, to: None, through: None, max_detour: None, ring: false, lines: 1 }
+    }
+}
+
+impl Rules {
+    pub(super) fn of(query: &PlanQuery) -> Self {
+        Self {
+            from: query.from_vertex,
+            to: query.to_vertex,
+            through: query.through_vertex,
+            max_detour: query.max_detour,
+            ring: query.ring,
+            lines: query.lines.max(1) as usize,
+        }
+    }
+
+    /// The extent of a line, with a ring's closing edge. `None` if it lacks an edge.
+    pub(super) fn extent(&self, digraph: &Digraph, line: &[u32]) -> Option<Extent> {
+        let closing = line.first().filter(|_| self.ring && line.len() > 1);
+        let mut edges = line.iter().zip(line[1..].iter().chain(closing));
+        edges.try_fold(Extent::default(), |sum, (&from, &to)| {
+            let edge = digraph.edge(from, to)?;
+            Some(Extent { cost: sum.cost + edge.cost, length: sum.length + edge.length })
+        })
+    }
+
+    /// The definition of a line that meets the question. It has a vertex, and a ring lists each once.
+    pub(super) fn check(&self, digraph: &Digraph, line: &[u32], budget: f64) -> Result<(), Fault> {
+        let (start, end) = (line[0], line[line.len() - 1]);
+        let mut sorted = line.to_vec();
+        sorted.sort_unstable();
+        let faults = [
+            (sorted.windows(2).any(|pair| pair[0] == pair[1]), Fault::Repeats),
+            (!digraph.is_site(start), Fault::NoSite),
+            (self.ring && line.len() == 2, Fault::RingOfTwo),
+            (self.from.is_some_and(|from| from != start), Fault::WrongStart),
+            (self.to.is_some_and(|to| to != end), Fault::WrongEnd),
+            (self.through.is_some_and(|through| !line.contains(&through)), Fault::MissesThrough),
+        ];
+        if let Some((_, fault)) = faults.into_iter().find(|(applies, _)| *applies) {
+            return Err(fault);
+        }
+        let Extent { cost, length } = self.extent(digraph, line).ok_or(Fault::NoEdge)?;
+        if cost > allowance(budget) {
+            return Err(Fault::OverBudget(cost, budget));
+        }
+        let Some(most) = self.max_detour.filter(|_| length > 0.0) else { return Ok(()) };
+        let direct = digraph.distances(&[start], Direction::Forward, |e| e.shortest)[end as usize];
+        match length <= allowance(most * direct) {
+            true => Ok(()),
+            false => Err(Fault::Indirect(length / direct, most)),
+        }
+    }
+}
