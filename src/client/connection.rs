@@ -26,12 +26,12 @@ const WINDOW: u32 = 4 << 20;
 pub(super) struct Down {
     pub why: String,
     /// Whether it turned this client away, so that trying again is unlikely to help.
-    pub is_barred: bool,
+    pub is_denied: bool,
 }
 
 impl From<String> for Down {
     fn from(why: String) -> Self {
-        Self { why, is_barred: false }
+        Self { why, is_denied: false }
     }
 }
 

@@ -2,7 +2,6 @@
 //! long batch outlives their rotation.
 
 use std::net::SocketAddr;
-use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -12,7 +11,8 @@ use tokio::net::TcpStream;
 use tokio_rustls::TlsConnector;
 use tokio_rustls::rustls::pki_types::ServerName;
 
-use super::{Options, tls};
+use super::options::{Options, read};
+use super::tls;
 use crate::token_file;
 
 const TIME_TO_CONNECT: Duration = Duration::from_secs(5);
@@ -151,8 +151,4 @@ fn is_secure(uri: &Uri) -> bool {
 
 fn host(uri: &Uri) -> &str {
     uri.host().unwrap_or_default().trim_matches(['[', ']'])
-}
-
-pub(super) fn read(path: &Path) -> Result<Vec<u8>, String> {
-    std::fs::read(path).map_err(|error| format!("{}: {error}", path.display()))
 }

@@ -9,7 +9,7 @@ use tonic_types::StatusExt;
 
 use super::connection::Down;
 use super::request::Service;
-use super::stream::Route;
+use super::route::Route;
 use crate::proto::JobError;
 
 const TIME_FOR_PROXY: Duration = Duration::from_secs(2);
@@ -91,7 +91,7 @@ impl Record {
                 (None, Failure::Outdated("it has no PlanService (UNIMPLEMENTED)".into()))
             }
             (Code::Unauthenticated | Code::PermissionDenied | Code::Unimplemented, _) => {
-                barred(why)
+                denied(why)
             }
             (Code::Unavailable, Some(_)) => returned(why),
             (_, info) => {
@@ -110,7 +110,7 @@ impl Record {
             404 if self.service == Service::Plan => {
                 (None, Failure::Outdated(format!("{why}; or it has no route for PlanService")))
             }
-            401 | 403 | 404 => barred(why),
+            401 | 403 | 404 => denied(why),
             408 | 504 if self.quiet >= LEAST_QUIET => self.cut_when_quiet(&why, route),
             413 if self.jobs_sent > 0 => self.too_large(route),
             429 | 502..=504 => {
@@ -182,8 +182,8 @@ impl Record {
     }
 }
 
-fn barred(why: String) -> (Option<Down>, Failure) {
-    (Some(Down { why: why.clone(), is_barred: true }), Failure::Returned(why))
+fn denied(why: String) -> (Option<Down>, Failure) {
+    (Some(Down { why: why.clone(), is_denied: true }), Failure::Returned(why))
 }
 
 fn returned(why: String) -> (Option<Down>, Failure) {

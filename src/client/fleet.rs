@@ -13,7 +13,6 @@ use super::connection::Down;
 use super::dial::Target;
 use super::link::Link;
 use super::proxy::Proxy;
-use super::retry::backoff;
 
 const LOOK_UP_EVERY: Duration = Duration::from_secs(2);
 const FIRST_ROUND: Duration = Duration::from_secs(1);
@@ -59,16 +58,16 @@ impl Fleet {
     /// The least busy link to any address but these.
     pub(super) async fn least_busy_but(&self, addresses: &[SocketAddr]) -> Option<Arc<Link>> {
         let mut updates = self.state.clone();
-        let is_settled =
+        let is_decided =
             |state: &State| state.failures.is_empty() || state.least_busy(addresses).is_some();
-        timeout(TIME_TO_RETURN, updates.wait_for(is_settled))
+        timeout(TIME_TO_RETURN, updates.wait_for(is_decided))
             .await
             .ok()?
             .ok()?
             .least_busy(addresses)
     }
 
-    /// Fails once there has been no link for `limit`, or at once if every server bars this client.
+    /// Fails once there has been no link for `limit`, or at once if every server denies this client.
     pub(super) async fn least_busy(&self, limit: Duration) -> Result<Arc<Link>, String> {
         if let Some(link) = self.state.borrow().least_busy(&[]) {
             return Ok(link);
@@ -88,8 +87,8 @@ impl Fleet {
                 };
                 let all_tried =
                     state.trying == 0 && state.links.is_empty() && !state.failures.is_empty();
-                let barred = all_tried && state.failures.values().all(|down| down.is_barred);
-                if barred || alone >= limit {
+                let denied = all_tried && state.failures.values().all(|down| down.is_denied);
+                if denied || alone >= limit {
                     return Err(state.why_alone());
                 }
                 limit - alone
@@ -180,4 +179,10 @@ async fn link(
         state.failures.insert(target.name.clone(), down);
     });
     (address, was_up)
+}
+
+/// The pause after some failures in a row: about 50 ms after one, doubling up to 2 s.
+pub(super) fn backoff(failures: u32) -> Duration {
+    let pause = (Duration::from_millis(25) * (1 << failures.min(7))).min(Duration::from_secs(2));
+    pause.mul_f64(0.75 + fastrand::f64() / 4.0)
 }

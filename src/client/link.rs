@@ -14,7 +14,8 @@ use super::dial::Target;
 use super::ending::Failure;
 use super::proxy::Proxy;
 use super::request::{Request, Service};
-use super::stream::{Job, Kind, Load, Route, Stream};
+use super::route::Route;
+use super::stream::{Job, Kind, Load, Stream};
 use crate::proto::{PlanResponse, PlanStep};
 
 /// A worker takes or refuses a stream at once, but a proxy may say nothing until there is a

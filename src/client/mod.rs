@@ -18,87 +18,29 @@
 mod connection;
 mod dial;
 mod ending;
+mod error;
 mod fleet;
 mod link;
+mod options;
 mod proxy;
 mod request;
 mod retry;
+mod route;
 mod stream;
 mod tls;
 
 use std::fmt;
-use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::proto::{
-    JobError, PlanRequest, PlanResponse, PlanStep, SolveCoreRequest, SolveCoreResponse,
-};
+pub use error::Error;
+pub use options::Options;
+
+use crate::proto::{PlanRequest, PlanResponse, PlanStep, SolveCoreRequest, SolveCoreResponse};
 use dial::Target;
 use fleet::Fleet;
 use request::Request;
 use retry::Dispatcher;
-
-const CONNECT_TIMEOUT: Duration = Duration::from_secs(30);
-
-/// Where the workers are, and how to reach them.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Options {
-    /// `http://host:port`, `https://host:port` or `host:port`. Every address of a name is used, and
-    /// the name is looked up again every few seconds.
-    pub servers: Vec<String>,
-    /// The authorities, in PEM, that workers' certificates must come from. By default, the
-    /// system's.
-    pub ca_file: Option<PathBuf>,
-    /// A certificate chain for mutual TLS, in PEM.
-    pub cert_file: Option<PathBuf>,
-    /// Its private key.
-    pub key_file: Option<PathBuf>,
-    /// A file whose first token is sent as the bearer token.
-    pub token_file: Option<PathBuf>,
-    /// How long a job waits while no worker can be reached. By default, 30 seconds.
-    pub connect_timeout: Duration,
-}
-
-impl Options {
-    /// The defaults for these servers.
-    pub fn new(servers: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self {
-            servers: servers.into_iter().map(Into::into).collect(),
-            ca_file: None,
-            cert_file: None,
-            key_file: None,
-            token_file: None,
-            connect_timeout: CONNECT_TIMEOUT,
-        }
-    }
-}
-
-/// Why there is no answer.
-#[derive(Clone, Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum Error {
-    /// The options, or a file that they name, cannot be used.
-    #[error("{0}")]
-    Setup(String),
-    /// No worker can be reached, or none lets this client in. Other jobs would fare no better.
-    #[error("cannot reach a worker: {0}")]
-    Unreachable(String),
-    /// A worker refused this job.
-    #[error("{}", .0.message)]
-    Refused(JobError),
-    /// This job was sent several times, and never answered. It may be what brings workers down.
-    #[error("gave up on the job, which went unanswered several times; the last time: {0}")]
-    Unanswered(String),
-    /// This job was not answered within [the client's timeout](Client::with_timeout).
-    #[error("no answer came within {0:?}")]
-    TimedOut(Duration),
-    /// This job needs `PlanService`, and the workers are of a version without it. They can still
-    /// solve trees.
-    #[error("the worker is too old for this question, and must be upgraded: {0}")]
-    Outdated(String),
-}
 
 /// A connection to each worker, over which jobs are streamed. Clones share them.
 #[derive(Clone)]
@@ -128,7 +70,7 @@ impl Client {
     pub async fn in_process(settings: &crate::server::Settings) -> Result<Self, Error> {
         let worker = crate::server::InProcess::new(settings).await;
         let worker = worker.map_err(|error| Error::Setup(error.to_string()))?;
-        Ok(Self::start(vec![Target::in_process(worker)], CONNECT_TIMEOUT).await)
+        Ok(Self::start(vec![Target::in_process(worker)], options::CONNECT_TIMEOUT).await)
     }
 
     async fn start(targets: Vec<Target>, connect_timeout: Duration) -> Self {

@@ -6,9 +6,9 @@ use std::time::Duration;
 use tokio::sync::{RwLock, mpsc};
 use tokio::time::{sleep, timeout};
 
-use super::Error;
 use super::ending::Failure;
-use super::fleet::Fleet;
+use super::error::Error;
+use super::fleet::{Fleet, backoff};
 use super::link::Link;
 use super::request::{Request, Service};
 use super::stream::Kind;
@@ -43,7 +43,7 @@ impl Dispatcher {
         on_steps: Option<OnSteps<'_>>,
     ) -> Result<PlanResponse, Error> {
         let timed_out = || Error::TimedOut(limit.unwrap_or_default());
-        let mut progress = on_steps.map(|report| Progress { report, reported: 0 });
+        let mut observer = on_steps.map(|report| StepObserver { report, reported: 0 });
         let (mut service, mut allowance) = (request.service(), limit);
         let (mut sends, mut breaks, mut seemed_to_run) = (0, 0, false);
         let (mut outdated, mut why) = (Vec::new(), String::new());
@@ -59,8 +59,8 @@ impl Dispatcher {
                 self.fleet.least_busy_but(&outdated).await.ok_or(Error::Outdated(why))?
             };
             let kind = (service, allowance);
-            let result = match &mut progress {
-                Some(progress) => Box::pin(progress.follow(&link, kind, request.clone())).await,
+            let result = match &mut observer {
+                Some(observer) => Box::pin(observer.follow(&link, kind, request.clone())).await,
                 None => link.send(kind, request.clone(), None).await,
             };
             why = match result {
@@ -127,12 +127,12 @@ async fn is_idle(link: &Arc<Link>) -> bool {
 }
 
 /// Reports each step once, however often the job is sent.
-struct Progress<'a> {
+struct StepObserver<'a> {
     report: OnSteps<'a>,
     reported: usize,
 }
 
-impl Progress<'_> {
+impl StepObserver<'_> {
     async fn follow(
         &mut self,
         link: &Link,
@@ -154,10 +154,4 @@ impl Progress<'_> {
         let (reply, steps) = tokio::join!(link.send(kind, request, Some(sender)), gather);
         Ok(PlanResponse { steps, ..reply? })
     }
-}
-
-/// The pause after some failures in a row: about 50 ms after one, doubling up to 2 s.
-pub(super) fn backoff(failures: u32) -> Duration {
-    let pause = (Duration::from_millis(25) * (1 << failures.min(7))).min(Duration::from_secs(2));
-    pause.mul_f64(0.75 + fastrand::f64() / 4.0)
 }

@@ -12,14 +12,13 @@ use h2::SendStream;
 use h2::client::ResponseFuture;
 use http::{HeaderName, StatusCode, header};
 use prost::Message;
-use tokio::sync::{Notify, Semaphore, mpsc, oneshot};
+use tokio::sync::{Notify, mpsc, oneshot};
 use tokio::time::{Instant, sleep, sleep_until};
 use tonic::{Code, Status};
 
-use super::connection::Connection;
 use super::ending::{End, Failure, Record};
-use super::proxy::Proxy;
 use super::request::{Request, Service};
+use super::route::Route;
 use crate::proto::plan_batch_response::Outcome;
 use crate::proto::{PlanBatchResponse, PlanResponse, PlanStep, one_path};
 
@@ -33,14 +32,6 @@ const HEARTBEAT: u64 = 0;
 
 /// What the jobs of a stream have in common: their service, and their timeout.
 pub(super) type Kind = (Service, Option<Duration>);
-
-/// What the streams to one worker share.
-pub(super) struct Route {
-    pub connection: Connection,
-    pub proxy: Arc<Proxy>,
-    /// One for each stream that is open.
-    pub permits: Semaphore,
-}
 
 type Answer = oneshot::Sender<Result<PlanResponse, Failure>>;
 

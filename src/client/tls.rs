@@ -8,8 +8,7 @@ use tokio_rustls::rustls::pki_types::pem::PemObject;
 use tokio_rustls::rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use tokio_rustls::rustls::{ClientConfig, RootCertStore, crypto};
 
-use super::Options;
-use super::dial::read;
+use super::options::{Options, read};
 
 pub(super) fn connector(options: &Options) -> Result<TlsConnector, String> {
     let failed = |error| format!("cannot set up TLS: {error}");

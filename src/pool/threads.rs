@@ -17,7 +17,7 @@ use tokio::sync::oneshot;
 /// Long enough that changing tasks costs about a hundredth of it.
 const TURN: Duration = Duration::from_millis(5);
 /// A turn runs on for as long as no other task waits, which is nothing to make up for later.
-const MOST_CHARGED: Duration = Duration::from_millis(100);
+const MOST_RECORDED: Duration = Duration::from_millis(100);
 
 type Task = Box<dyn FnOnce(&Turn<'_>) + Send>;
 
@@ -98,7 +98,7 @@ impl Shared {
             // The panic hook has reported it, and whatever the task owned tells its caller.
             _ = catch_unwind(AssertUnwindSafe(|| task(&turn)));
             let time = turn.start.elapsed();
-            self.state.lock().charge(&owner, time);
+            self.state.lock().record(&owner, time);
         }
     }
 
@@ -118,7 +118,7 @@ impl State {
     /// What any queue counts as having had. It can make up for waiting through another's long turn,
     /// but cannot save up more by being idle.
     fn least_time(&self) -> u64 {
-        self.fair_time.saturating_sub(MOST_CHARGED.as_nanos() as u64 / 2)
+        self.fair_time.saturating_sub(MOST_RECORDED.as_nanos() as u64 / 2)
     }
 
     fn push(&mut self, owner: &Arc<Owner>, task: Task) {
@@ -141,8 +141,8 @@ impl State {
         Some((task, owner))
     }
 
-    fn charge(&mut self, owner: &Arc<Owner>, time: Duration) {
-        let time = time.min(MOST_CHARGED).as_nanos() as u64;
+    fn record(&mut self, owner: &Arc<Owner>, time: Duration) {
+        let time = time.min(MOST_RECORDED).as_nanos() as u64;
         owner.time.store(owner.time.load(Relaxed).max(self.least_time()) + time, Relaxed);
         let rivals = self.waiting.len() + usize::from(self.position(owner).is_none());
         self.fair_time += time / rivals as u64;
@@ -196,7 +196,7 @@ mod tests {
     fn next_is_long(state: &mut State, long: &Arc<Owner>) -> bool {
         let (_, owner) = state.pop().unwrap();
         let is_long = Arc::ptr_eq(&owner, long);
-        state.charge(&owner, Duration::from_millis(if is_long { 10 } else { 1 }));
+        state.record(&owner, Duration::from_millis(if is_long { 10 } else { 1 }));
         is_long
     }
 

@@ -20,6 +20,7 @@
 // reads it with `wire`, makes a `job` of it, and gives that turns on the pool.
 
 mod admin;
+mod error;
 mod job;
 mod metrics;
 mod refusal;
@@ -32,7 +33,7 @@ mod transport;
 mod wire;
 mod worker;
 
-use std::fmt::{self, Display};
+use std::fmt;
 use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
@@ -41,6 +42,7 @@ use tokio::net::TcpListener;
 use tokio::time::timeout;
 use tokio_util::task::TaskTracker;
 
+pub use error::StartError;
 pub use settings::{
     AuthSettings, Limits, LogSettings, OtlpSettings, ServerSettings, Settings, Timeouts,
     TlsSettings,
@@ -50,17 +52,6 @@ use router::Router;
 use security::{Tls, Tokens};
 use transport::listener;
 use worker::Worker;
-
-/// Why the worker cannot start. It names the setting or file at fault.
-#[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct StartError(String);
-
-impl StartError {
-    fn new(what: impl Display, why: impl Display) -> Self {
-        Self(format!("{what}: {why}"))
-    }
-}
 
 /// A worker that has its ports, and is ready to [`run`](Self::run).
 pub struct Server {
@@ -171,13 +162,11 @@ impl InProcess {
 
 #[cfg(test)]
 mod tests {
+    use super::job::FATAL_BUDGETS;
     use super::*;
     use crate::proto::core_service_client::CoreServiceClient;
     use crate::proto::solve_batch_response::Outcome;
     use crate::proto::{Query, SolveBatchRequest, Tree};
-
-    /// In these tests, a job with so many budgets panics.
-    pub(super) const FATAL_BUDGETS: usize = 666;
 
     #[tokio::test]
     async fn a_panic_fails_its_job_and_no_other() {

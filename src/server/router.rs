@@ -8,11 +8,11 @@ use http::{HeaderValue, Method, StatusCode};
 use tokio::sync::Semaphore;
 use tonic::Status;
 
-use super::StartError;
+use super::error::StartError;
 use super::refusal::{Reason, Refusal};
 use super::rpc::{self, Call, Permit, Reflection, Rpc};
 use super::security::Tokens;
-use super::transport::{Connection, Inbox, Responder};
+use super::transport::{Connection, Handler, Inbox, Responder};
 use super::wire::Service;
 use super::worker::Worker;
 
@@ -29,36 +29,6 @@ impl Router {
         let reflection = Reflection::new().map_err(|error| StartError::new("reflection", error))?;
         let probes = Arc::new(Semaphore::new(2 * worker.sizing.connections + 64));
         Ok(Self { worker: Arc::new(worker), tokens, reflection: Arc::new(reflection), probes })
-    }
-
-    /// Refuses the call at once, or starts a task for it.
-    pub(super) fn answer(
-        &self,
-        connection: &Connection,
-        request: &Parts,
-        inbox: Inbox,
-        mut responder: Responder,
-    ) {
-        if request.method != Method::POST {
-            responder.set_header("allow", HeaderValue::from_static("POST"));
-            let why = "this port serves gRPC, whose method is POST";
-            return responder.reject(StatusCode::METHOD_NOT_ALLOWED, why);
-        }
-        if !request.headers.get(CONTENT_TYPE).is_some_and(is_grpc) {
-            let why = "this port serves gRPC, whose content-type is application/grpc";
-            return responder.reject(StatusCode::UNSUPPORTED_MEDIA_TYPE, why);
-        }
-        responder.set_header("grpc-accept-encoding", HeaderValue::from_static(rpc::ENCODINGS));
-        let admitted = self.admit(connection, request).and_then(|rpc| {
-            let call = Call::new(&self.worker, connection, &request.headers)?;
-            Ok((self.permit(&rpc, &call)?, rpc, call))
-        });
-        match admitted {
-            Ok((permit, rpc, call)) => {
-                connection.calls.spawn(call.serve(rpc, permit, inbox, responder));
-            }
-            Err(status) => responder.end(&status),
-        }
     }
 
     fn admit(&self, connection: &Connection, request: &Parts) -> Result<Rpc, Status> {
@@ -95,6 +65,41 @@ impl Router {
                 let permit = Arc::clone(&self.probes).try_acquire_owned().map(Permit::Probe);
                 permit.map_err(|_| Reason::Overloaded.because("too many health calls are open"))
             }
+        }
+    }
+}
+
+impl Handler for Router {
+    fn worker(&self) -> &Worker {
+        &self.worker
+    }
+
+    fn answer(
+        &self,
+        connection: &Connection,
+        request: &Parts,
+        inbox: Inbox,
+        mut responder: Responder,
+    ) {
+        if request.method != Method::POST {
+            responder.set_header("allow", HeaderValue::from_static("POST"));
+            let why = "this port serves gRPC, whose method is POST";
+            return responder.reject(StatusCode::METHOD_NOT_ALLOWED, why);
+        }
+        if !request.headers.get(CONTENT_TYPE).is_some_and(is_grpc) {
+            let why = "this port serves gRPC, whose content-type is application/grpc";
+            return responder.reject(StatusCode::UNSUPPORTED_MEDIA_TYPE, why);
+        }
+        responder.set_header("grpc-accept-encoding", HeaderValue::from_static(rpc::ENCODINGS));
+        let admitted = self.admit(connection, request).and_then(|rpc| {
+            let call = Call::new(&self.worker, connection, &request.headers)?;
+            Ok((self.permit(&rpc, &call)?, rpc, call))
+        });
+        match admitted {
+            Ok((permit, rpc, call)) => {
+                connection.calls.spawn(call.serve(rpc, permit, inbox, responder));
+            }
+            Err(status) => responder.end(&status),
         }
     }
 }

@@ -5,7 +5,8 @@ use std::time::Duration;
 
 use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
 
-use super::{Settings, StartError};
+use super::error::StartError;
+use super::settings::Settings;
 
 const KIB: usize = 1 << 10;
 const MIB: usize = 1 << 20;
@@ -70,6 +71,22 @@ impl Sizing {
     /// pass the others.
     pub(super) fn jobs_at_once(&self) -> usize {
         self.workers + 1
+    }
+}
+
+impl Settings {
+    /// The same settings, with the defaults that follow from this machine filled in.
+    ///
+    /// # Errors
+    ///
+    /// If a value is out of range.
+    pub fn resolved(mut self) -> Result<Self, StartError> {
+        let Sizing { workers, memory, streams, connections, .. } = Sizing::new(&self)?;
+        self.server.workers = Some(workers);
+        self.limits.memory_bytes = Some(memory);
+        self.limits.max_streams = Some(streams);
+        self.limits.max_connections = Some(connections);
+        Ok(self)
     }
 }
 

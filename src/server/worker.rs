@@ -7,11 +7,12 @@ use parking_lot::Mutex;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio_util::sync::CancellationToken;
 
+use super::error::StartError;
 use super::metrics::Metrics;
 use super::refusal::Refusal;
+use super::settings::Settings;
 use super::settings::{Limits, Timeouts};
 use super::sizing::Sizing;
-use super::{Settings, StartError};
 use crate::pool::{Memory, Pool};
 
 /// A call that was refused a stream counts as waiting for this long: the longest that the documented

@@ -8,7 +8,7 @@ use opentelemetry::trace::TraceContextExt;
 use tracing::{Span, field};
 use tracing_opentelemetry::OpenTelemetrySpanExt;
 
-use super::Job;
+use super::encoded::Job;
 use crate::server::refusal::{Reason, Refusal};
 use crate::server::worker::Worker;
 

@@ -6,9 +6,10 @@ use std::time::{Duration, Instant};
 
 use opentelemetry::Context;
 
+use super::encoded::{Job, Terms};
 use super::question::Question;
 use super::record::Record;
-use super::{Job, Reply};
+use super::reply::Reply;
 use crate::pool::{Grant, Queue};
 use crate::server::refusal::{Reason, Refusal};
 use crate::server::wire::{Service, Summary};
@@ -21,15 +22,9 @@ const RESPONSE_LIMIT: usize = 1 << 20;
 const FEW_VERTICES: usize = 50_000;
 /// A job that has had this much of a thread is long, and goes on only while few others do.
 const LONG: Duration = Duration::from_millis(100);
-
-/// What a job takes from its call.
-#[derive(Clone, Copy)]
-pub(in crate::server) struct Terms {
-    pub service: Service,
-    pub is_batch: bool,
-    /// The most time on a thread that the caller allows it.
-    pub timeout: Option<Duration>,
-}
+/// In tests, a job with so many budgets panics.
+#[cfg(test)]
+pub(in crate::server) const FATAL_BUDGETS: usize = 666;
 
 pub(in crate::server) struct Run {
     pub id: String,
@@ -142,7 +137,7 @@ impl Run {
         self.state = match std::mem::replace(&mut self.state, State::Done) {
             State::Decode(parts, summary) => {
                 #[cfg(test)]
-                assert_ne!(summary.query.budgets, crate::server::tests::FATAL_BUDGETS, "a bug");
+                assert_ne!(summary.query.budgets, FATAL_BUDGETS, "a bug");
                 State::Build(Question::decode(parts?, &summary, self.terms.service)?)
             }
             State::Build(question) => State::Plan(question.planner()?),

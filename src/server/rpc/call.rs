@@ -10,18 +10,17 @@ use opentelemetry::Context;
 use opentelemetry::propagation::TextMapPropagator;
 use opentelemetry_sdk::propagation::TraceContextPropagator;
 use prost::Message;
+use tokio::sync::OwnedSemaphorePermit;
 use tokio::time::{Instant, sleep, sleep_until};
 use tokio_util::sync::CancellationToken;
-use tonic::{Code, Status};
+use tonic::Status;
 
 use super::inflate::Encoding;
-use super::request::Requests;
-use super::{Permit, Rpc, batch, health, unary};
-use crate::pool::Account;
+use crate::pool::{Account, Grant};
 use crate::server::job::Terms;
 use crate::server::refusal::Refusal;
 use crate::server::sizing::{PAGE, SMALL_MESSAGE};
-use crate::server::transport::{Connection, Inbox, Responder};
+use crate::server::transport::{Connection, Responder};
 use crate::server::wire::{self, Service};
 use crate::server::worker::Worker;
 
@@ -29,8 +28,16 @@ use crate::server::worker::Worker;
 const JOB_TIMEOUT: &str = "lcore-job-timeout-ms";
 /// A small request, a page of reply, and the call's own state.
 const SMALL_CALL: usize = SMALL_MESSAGE + PAGE + (16 << 10);
-/// The least time that a client gets to read the end of a call, and so learn why it ended.
-const TIME_TO_READ: Duration = Duration::from_secs(10);
+
+/// Leave to hold a call's buffers, until its last byte is written.
+#[expect(dead_code, reason = "what each holds is only kept")]
+pub(in crate::server) enum Permit {
+    /// For a small request, and one page of reply.
+    Small(Grant),
+    /// For a window of requests, and several pages of responses.
+    Stream(OwnedSemaphorePermit),
+    Probe(OwnedSemaphorePermit),
+}
 
 pub(in crate::server) struct Call {
     pub(super) worker: Arc<Worker>,
@@ -76,49 +83,10 @@ impl Call {
         }
     }
 
-    /// Answers the call, and ends when its last byte is written.
-    pub(in crate::server) async fn serve(
-        self,
-        rpc: Rpc,
-        mut permit: Permit,
-        inbox: Inbox,
-        mut responder: Responder,
-    ) {
+    /// Tells the client that its limit on each job's time is kept.
+    pub(super) fn echo_job_timeout(&self, responder: &mut Responder) {
         if let Some(timeout) = self.job_timeout_ms {
             responder.set_header(JOB_TIMEOUT, timeout.into());
-        }
-        let mut requests = Requests::new(&self, inbox);
-        let (input, output) = (&mut requests, &mut responder);
-        let work = async {
-            match rpc {
-                Rpc::Unary(service) => {
-                    unary::serve(&self, service, &mut permit, input, output).await
-                }
-                // Boxed, so that a unary call does not carry the room for them.
-                Rpc::Batch(service) => Box::pin(batch::serve(&self, service, input, output)).await,
-                Rpc::HealthCheck => Box::pin(health::check(&self, input, output)).await,
-                Rpc::HealthWatch => Box::pin(health::watch(&self, input, output)).await,
-                Rpc::Reflection(reflection, path) => {
-                    Box::pin(reflection.serve(&self, &path, input, output)).await
-                }
-            }
-        };
-        let status = self.in_time(work).await.err().unwrap_or_else(|| Status::ok(""));
-        if status.code() != Code::Ok {
-            tracing::debug!(code = ?status.code(), why = status.message(), "call ended early");
-        }
-        responder.end(&status);
-
-        // The last bytes may wait for a slow reader like any others.
-        let is_read = requests.inbox().discard_during(async {
-            tokio::select! {
-                biased;
-                () = responder.flushed() => true,
-                _ = async { tokio::join!(self.unread_too_long(), sleep(TIME_TO_READ)) } => false,
-            }
-        }).await;
-        if !is_read {
-            responder.reset(Code::ResourceExhausted);
         }
     }
 
@@ -171,7 +139,7 @@ impl Call {
 
     /// Clients report their reading in large lumps, so for minutes a slow reader looks like one that
     /// has stopped. Either is left alone for long, unless others need what it holds.
-    async fn unread_too_long(&self) -> Refusal {
+    pub(super) async fn unread_too_long(&self) -> Refusal {
         const WHAT: &str = "results lay unread for too long; read while you send";
         let worker = &self.worker;
         let in_the_way = async {
@@ -192,7 +160,10 @@ impl Call {
     }
 
     /// Runs `work`, unless the call's deadline or the drain's comes first.
-    async fn in_time(&self, work: impl Future<Output = Result<(), Status>>) -> Result<(), Status> {
+    pub(super) async fn in_time(
+        &self,
+        work: impl Future<Output = Result<(), Status>>,
+    ) -> Result<(), Status> {
         let deadline = async {
             match self.deadline {
                 Some(deadline) => sleep_until(deadline).await,

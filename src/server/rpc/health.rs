@@ -5,7 +5,7 @@ use tonic::Status;
 use tonic_health::pb::health_check_response::ServingStatus;
 use tonic_health::pb::{HealthCheckRequest, HealthCheckResponse};
 
-use super::Call;
+use super::call::Call;
 use super::request::Requests;
 use crate::proto::{core_service_server, plan_service_server};
 use crate::server::refusal::{Reason, Refusal};

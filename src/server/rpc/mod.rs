@@ -8,21 +8,28 @@ mod batch;
 mod call;
 mod health;
 mod inflate;
+mod load;
 mod reflection;
 mod request;
 mod unary;
 mod wait;
 
 use std::sync::Arc;
+use std::time::Duration;
 
-use tokio::sync::OwnedSemaphorePermit;
+use tokio::time::sleep;
+use tonic::{Code, Status};
 
-pub(super) use call::Call;
+pub(super) use call::{Call, Permit};
 pub(super) use inflate::ENCODINGS;
 pub(super) use reflection::Reflection;
 
+use super::transport::{Inbox, Responder};
 use super::wire::Service;
-use crate::pool::Grant;
+use request::Requests;
+
+/// The least time that a client gets to read the end of a call, and so learn why it ended.
+const TIME_TO_READ: Duration = Duration::from_secs(10);
 
 pub(super) enum Rpc {
     Unary(Service),
@@ -33,12 +40,48 @@ pub(super) enum Rpc {
     Reflection(Arc<Reflection>, String),
 }
 
-/// Leave to hold a call's buffers, until its last byte is written.
-#[expect(dead_code, reason = "what each holds is only kept")]
-pub(super) enum Permit {
-    /// For a small request, and one page of reply.
-    Small(Grant),
-    /// For a window of requests, and several pages of responses.
-    Stream(OwnedSemaphorePermit),
-    Probe(OwnedSemaphorePermit),
+impl Call {
+    /// Answers the call, and ends when its last byte is written.
+    pub(super) async fn serve(
+        self,
+        rpc: Rpc,
+        mut permit: Permit,
+        inbox: Inbox,
+        mut responder: Responder,
+    ) {
+        self.echo_job_timeout(&mut responder);
+        let mut requests = Requests::new(&self, inbox);
+        let (input, output) = (&mut requests, &mut responder);
+        let work = async {
+            match rpc {
+                Rpc::Unary(service) => {
+                    unary::serve(&self, service, &mut permit, input, output).await
+                }
+                // Boxed, so that a unary call does not carry the room for them.
+                Rpc::Batch(service) => Box::pin(batch::serve(&self, service, input, output)).await,
+                Rpc::HealthCheck => Box::pin(health::check(&self, input, output)).await,
+                Rpc::HealthWatch => Box::pin(health::watch(&self, input, output)).await,
+                Rpc::Reflection(reflection, path) => {
+                    Box::pin(reflection.serve(&self, &path, input, output)).await
+                }
+            }
+        };
+        let status = self.in_time(work).await.err().unwrap_or_else(|| Status::ok(""));
+        if status.code() != Code::Ok {
+            tracing::debug!(code = ?status.code(), why = status.message(), "call ended early");
+        }
+        responder.end(&status);
+
+        // The last bytes may wait for a slow reader like any others.
+        let is_read = requests.inbox().discard_during(async {
+            tokio::select! {
+                biased;
+                () = responder.flushed() => true,
+                _ = async { tokio::join!(self.unread_too_long(), sleep(TIME_TO_READ)) } => false,
+            }
+        }).await;
+        if !is_read {
+            responder.reset(Code::ResourceExhausted);
+        }
+    }
 }

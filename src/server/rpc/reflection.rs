@@ -10,7 +10,7 @@ use tonic_reflection::server::{Builder, Error};
 use tower::ServiceExt;
 use tower::util::BoxCloneSyncService;
 
-use super::Call;
+use super::call::Call;
 use super::request::Requests;
 use crate::server::refusal::Reason;
 use crate::server::transport::Responder;

@@ -7,9 +7,9 @@ use tokio::sync::watch;
 use tokio::time::timeout;
 use tonic::Status;
 
-use super::Call;
-use super::batch::Load;
+use super::call::Call;
 use super::inflate::Encoding;
+use super::load::Load;
 use super::wait::Wait;
 use crate::pool::Upload;
 use crate::server::job::PART_OVERHEAD;

@@ -4,9 +4,9 @@ use std::time::Instant;
 
 use tonic::Status;
 
+use super::call::{Call, Permit};
 use super::request::{Fault, Requests};
 use super::wait::Wait;
-use super::{Call, Permit};
 use crate::pool::{Grant, Upload};
 use crate::server::job::{Job, Run};
 use crate::server::refusal::Refusal;

@@ -8,8 +8,8 @@ use tokio_rustls::rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use tokio_rustls::rustls::server::WebPkiClientVerifier;
 use tokio_rustls::rustls::{RootCertStore, ServerConfig, crypto};
 
-use super::{File, FromFiles};
-use crate::server::StartError;
+use super::files::{File, FromFiles};
+use crate::server::error::StartError;
 use crate::server::settings::TlsSettings;
 
 pub(in crate::server) type Tls = FromFiles<TlsAcceptor>;

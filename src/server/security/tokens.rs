@@ -6,8 +6,8 @@ use http::HeaderMap;
 use http::header::AUTHORIZATION;
 use subtle::{Choice, ConstantTimeEq};
 
-use super::{File, FromFiles};
-use crate::server::StartError;
+use super::files::{File, FromFiles};
+use crate::server::error::StartError;
 use crate::server::settings::AuthSettings;
 use crate::token_file;
 

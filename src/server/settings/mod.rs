@@ -12,8 +12,7 @@ use std::time::Duration;
 use config::{Config, Environment, File, FileFormat};
 use serde::Deserialize;
 
-use super::StartError;
-use super::sizing::Sizing;
+use crate::server::error::StartError;
 use values::{address, number, seconds, whole};
 
 /// Every setting, by section.
@@ -61,20 +60,6 @@ impl Settings {
             Ok(settings)
         });
         settings.map_err(|error| StartError::new("settings", error))
-    }
-
-    /// The same settings, with the defaults that follow from this machine filled in.
-    ///
-    /// # Errors
-    ///
-    /// If a value is out of range.
-    pub fn resolved(mut self) -> Result<Self, StartError> {
-        let Sizing { workers, memory, streams, connections, .. } = Sizing::new(&self)?;
-        self.server.workers = Some(workers);
-        self.limits.memory_bytes = Some(memory);
-        self.limits.max_streams = Some(streams);
-        self.limits.max_connections = Some(connections);
-        Ok(self)
     }
 }
 

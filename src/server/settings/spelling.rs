@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::server::StartError;
+use crate::server::error::StartError;
 
 const KEYS: [&str; 26] = [
     "server.listen",

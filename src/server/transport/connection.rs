@@ -10,17 +10,17 @@ use std::time::Duration;
 use futures_util::StreamExt;
 use futures_util::stream::FuturesUnordered;
 use h2::{Ping, PingPong, Reason};
+use http::request::Parts;
 use parking_lot::Mutex;
 use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::time::{Instant, sleep, sleep_until, timeout_at};
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
-use super::responder::Chunk;
+use super::inbox::Inbox;
+use super::responder::{Chunk, Responder};
 use super::socket::{Socket, Traffic};
-use super::{Inbox, Responder};
 use crate::server::refusal::Refusal;
-use crate::server::router::Router;
 use crate::server::sizing::PAGE;
 use crate::server::worker::Worker;
 
@@ -39,17 +39,26 @@ pub(in crate::server) struct Connection {
     pub calls: TaskTracker,
 }
 
+/// Answers the calls that connections bring.
+pub(in crate::server) trait Handler: Send + Sync + 'static {
+    /// Whose limits and timeouts the connections keep to.
+    fn worker(&self) -> &Worker;
+
+    /// Refuses the call at once, or starts a task for it.
+    fn answer(&self, connection: &Connection, request: &Parts, inbox: Inbox, responder: Responder);
+}
+
 /// Serves a connection until it closes.
 pub(in crate::server) async fn serve(
     mut io: impl AsyncRead + AsyncWrite + Unpin + Send,
-    router: Arc<Router>,
+    handler: Arc<impl Handler>,
     refused: Option<Refusal>,
 ) {
     let (retiring, used, calls) = Default::default();
     let (connection, traffic) = (Connection { refused, retiring, used, calls }, Traffic::new());
     let result = tokio::select! {
-        result = connection.run(Socket::new(&mut io, &traffic), &traffic, &router) => result,
-        () = connection.retire(&router.worker, &traffic) => return,
+        result = connection.run(Socket::new(&mut io, &traffic), &traffic, &*handler) => result,
+        () = connection.retire(handler.worker(), &traffic) => return,
     };
     match result {
         // A client sends pings and window updates while it reads. One that met a closed socket
@@ -68,9 +77,9 @@ impl Connection {
         &self,
         socket: Socket<'_, T>,
         traffic: &Mutex<Traffic>,
-        router: &Arc<Router>,
+        handler: &impl Handler,
     ) -> Result<(), Box<dyn Error + Send + Sync>> {
-        let Worker { sizing, timeouts, .. } = &*router.worker;
+        let Worker { sizing, timeouts, .. } = handler.worker();
         // Small unary calls and health checks need no stream permit.
         let most_calls = sizing.streams + 64;
         // While the worker is held up, a client may give up on all its calls, and on their retries.
@@ -111,7 +120,7 @@ impl Connection {
                     let (request, body) = request.into_parts();
                     let (inbox, fill) = Inbox::new(body);
                     inboxes.push(fill);
-                    router.answer(self, &request, inbox, responder);
+                    handler.answer(self, &request, inbox, responder);
                 } else if resets.is_flood() {
                     h2.abrupt_shutdown(Reason::ENHANCE_YOUR_CALM);
                 }

@@ -12,7 +12,7 @@ use std::task::{Poll, Waker, ready};
 use h2::{FlowControl, RecvStream};
 use parking_lot::Mutex;
 
-use super::Gone;
+use super::gone::Gone;
 
 /// Small frames are gathered into blocks of this size.
 const BLOCK: usize = 16 << 10;

@@ -12,10 +12,9 @@ use tokio::sync::Semaphore;
 use tokio::task::JoinSet;
 use tokio_util::task::TaskTracker;
 
-use super::connection;
-use crate::server::StartError;
+use super::connection::{self, Handler};
+use crate::server::error::StartError;
 use crate::server::refusal::Refusal;
-use crate::server::router::Router;
 use crate::server::security::Tls;
 
 /// Connections past the limit that are open at once, to be told so. Any more are just closed.
@@ -75,10 +74,10 @@ pub(in crate::server) async fn accept(listener: &TcpListener) -> TcpStream {
 pub(in crate::server) async fn serve(
     listener: TcpListener,
     tls: Option<Arc<Tls>>,
-    router: Arc<Router>,
+    handler: Arc<impl Handler>,
     serving: TaskTracker,
 ) -> Infallible {
-    let worker = &router.worker;
+    let worker = handler.worker();
     let refusals = Arc::new(Semaphore::new(MOST_REFUSED));
     let mut connections = JoinSet::new();
     loop {
@@ -93,15 +92,18 @@ pub(in crate::server) async fn serve(
             }
         };
         let tracked = refused.is_none().then(|| serving.token());
-        let (acceptor, router) = (tls.as_ref().map(|tls| tls.acceptor()), Arc::clone(&router));
+        let (acceptor, handler) = (tls.as_ref().map(|tls| tls.acceptor()), Arc::clone(&handler));
         connections.spawn(async move {
             let _held = (permit, tracked);
             let Some(acceptor) = acceptor else {
-                return connection::serve(socket, router, refused).await;
+                return connection::serve(socket, handler, refused).await;
             };
             let give_up = async {
-                _ = tokio::time::timeout(TIME_FOR_A_HANDSHAKE, router.worker.draining.cancelled())
-                    .await;
+                _ = tokio::time::timeout(
+                    TIME_FOR_A_HANDSHAKE,
+                    handler.worker().draining.cancelled(),
+                )
+                .await;
                 tokio::time::sleep(Duration::from_secs(1)).await;
             };
             let handshake = tokio::select! {
@@ -109,7 +111,7 @@ pub(in crate::server) async fn serve(
                 () = give_up => return,
             };
             match handshake {
-                Ok(socket) => connection::serve(socket, router, refused).await,
+                Ok(socket) => connection::serve(socket, handler, refused).await,
                 Err(error) => tracing::debug!(%error, "TLS handshake failed"),
             }
         });

@@ -4,21 +4,13 @@
 //! its client send more, nor reset a stream whose client does not read.
 
 pub(super) mod connection;
+mod gone;
 mod inbox;
 pub(super) mod listener;
 mod responder;
 mod socket;
 
-pub(super) use connection::Connection;
+pub(super) use connection::{Connection, Handler};
+pub(super) use gone::Gone;
 pub(super) use inbox::Inbox;
 pub(super) use responder::Responder;
-
-/// The client has reset the stream, or lost the connection.
-#[derive(Clone, Copy)]
-pub(super) struct Gone;
-
-impl From<Gone> for tonic::Status {
-    fn from(Gone: Gone) -> Self {
-        Self::cancelled("the client has gone")
-    }
-}

@@ -10,7 +10,7 @@ use http::{HeaderMap, HeaderName, HeaderValue, Response, StatusCode};
 use tokio::sync::watch;
 use tonic::{Code, Status};
 
-use super::Gone;
+use super::gone::Gone;
 
 /// Bytes that h2 has yet to write. When it has, it drops them, and the receiver with them.
 pub(super) struct Chunk(

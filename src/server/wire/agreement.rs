@@ -2,8 +2,10 @@
 
 use prost::{DecodeError, Message};
 
-use super::outline::QuerySummary;
-use super::{Frames, Header, Outline, Service, Summary, join};
+use super::decode::join;
+use super::frames::{Frames, Header};
+use super::outline::{Outline, QuerySummary, Summary};
+use super::service::Service;
 use crate::proto::{self, PlanBatchRequest};
 
 /// For each of the four RPCs, the outline and the decoder find what prost finds, and fail where it

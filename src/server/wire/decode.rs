@@ -4,7 +4,9 @@ use prost::Message;
 
 use super::columns::{extend_doubles, extend_varints};
 use super::fields::{self, Value, fields, take_field};
-use super::{Malformed, Service, Summary};
+use super::malformed::Malformed;
+use super::outline::Summary;
+use super::service::Service;
 use crate::proto;
 
 /// Decodes the parts straight into one set of columns, which have their final size from the start.

@@ -2,7 +2,7 @@
 
 use prost::encoding::{DecodeContext, WireType, decode_key, decode_varint, skip_field};
 
-use super::Malformed;
+use super::malformed::Malformed;
 
 /// Of a request. The network is `CoreService`'s tree.
 pub(super) const NETWORK: u32 = 1;

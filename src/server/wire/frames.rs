@@ -1,6 +1,6 @@
 //! gRPC's framing: before each message, a byte that says whether it is compressed, and its size.
 
-use super::Malformed;
+use super::malformed::Malformed;
 
 const HEADER: usize = 5;
 

@@ -9,34 +9,12 @@ mod columns;
 mod decode;
 mod fields;
 mod frames;
+mod malformed;
 mod outline;
+mod service;
 
 pub(super) use decode::join;
 pub(super) use frames::{Frames, Header, framed, header};
+pub(super) use malformed::Malformed;
 pub(super) use outline::{Outline, Summary};
-
-/// The two services number their fields alike, and differ only in what they know.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Service {
-    Core,
-    Plan,
-}
-
-impl Service {
-    pub(super) fn batch_rpc(self) -> &'static str {
-        match self {
-            Self::Core => "SolveBatch",
-            Self::Plan => "PlanBatch",
-        }
-    }
-}
-
-/// Why some bytes are no request.
-#[derive(Debug)]
-pub(super) struct Malformed(pub String);
-
-impl From<prost::DecodeError> for Malformed {
-    fn from(error: prost::DecodeError) -> Self {
-        Self(error.to_string())
-    }
-}
+pub(super) use service::Service;

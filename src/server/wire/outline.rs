@@ -3,7 +3,8 @@
 
 use super::columns::{count_doubles, count_varints, largest_varint};
 use super::fields::{self, Value, fields};
-use super::{Malformed, Service};
+use super::malformed::Malformed;
+use super::service::Service;
 
 /// An id too long to be echoed within a response of 1 MiB is cut to this.
 const LONGEST_ECHO: usize = 512 << 10;

@@ -5,12 +5,12 @@ use std::task::Poll;
 
 use tokio::sync::mpsc;
 
-use super::group::FULL;
 use super::schedule::{Scheduler, Work};
 use crate::pool::{Grant, Upload};
 use crate::server::job::{Job, PART_OVERHEAD, Terms};
 use crate::server::refusal::Reason;
-use crate::server::rpc::Call;
+use crate::server::rpc::call::Call;
+use crate::server::rpc::load::FULL;
 use crate::server::rpc::request::{Fault, Requests};
 use crate::server::sizing::SMALL_MESSAGE;
 use crate::server::wire::Outline;

@@ -8,8 +8,6 @@ use crate::pool::{Grant, Turn};
 use crate::server::job::Run;
 use crate::server::sizing::PAGE;
 
-/// The most jobs in a group, and the size of one that is full in any other way.
-pub(super) const FULL: usize = 64;
 /// What a job gets of its group's time. If that is not enough, it goes on by itself.
 const FIRST_TRY: Duration = Duration::from_millis(2);
 

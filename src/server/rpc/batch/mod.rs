@@ -4,21 +4,18 @@
 //! 2. [`schedule`] gets each its memory and its turns on the pool.
 //! 3. [`send`] writes what they find, at the client's pace.
 //!
-//! [`load`] counts what the stream has at each stage, so that an earlier one waits when a later one
+//! [`load`](super::load) counts what the stream has at each stage, so that an earlier one waits when a later one
 //! is full. That also bounds the channels between them.
 
 mod feed;
 mod group;
-mod load;
 mod schedule;
 mod send;
 
 use tokio::sync::mpsc;
 use tonic::Status;
 
-pub(super) use load::Load;
-
-use super::Call;
+use super::call::Call;
 use super::request::Requests;
 use crate::server::refusal::Refusal;
 use crate::server::transport::Responder;

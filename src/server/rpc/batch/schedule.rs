@@ -8,13 +8,13 @@ use tokio::sync::{Mutex, Semaphore, SemaphorePermit, mpsc, oneshot, watch};
 use tokio::time::timeout;
 use tonic::Status;
 
-use super::group::{FULL, Group, Outcome};
-use super::load::{Entry, Load, Stage};
+use super::group::{Group, Outcome};
 use super::send::{Held, Piece, Results};
 use crate::pool::{Grant, Queue};
 use crate::server::job::{Job, Run};
 use crate::server::refusal::Refusal;
-use crate::server::rpc::Call;
+use crate::server::rpc::call::Call;
+use crate::server::rpc::load::{Entry, FULL, Load, Stage};
 
 /// A job whose steps lie unread for this long is parked: it no longer keeps other streams' large
 /// jobs from starting.

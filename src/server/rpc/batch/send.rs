@@ -5,10 +5,10 @@ use std::collections::VecDeque;
 use tokio::sync::{mpsc, oneshot};
 use tonic::Status;
 
-use super::load::Entry;
 use crate::pool::Grant;
 use crate::server::job::Reply;
-use crate::server::rpc::Call;
+use crate::server::rpc::call::Call;
+use crate::server::rpc::load::Entry;
 use crate::server::transport::Responder;
 
 /// Pieces to be written in order, and what is given up once they are.

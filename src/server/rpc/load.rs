@@ -1,10 +1,11 @@
-//! What one stream has in the worker, and when it may have more.
+//! What one batch stream has in the worker, and when it may have more.
 
 use tokio::sync::watch;
 
-use super::group::FULL;
 use crate::server::worker::Worker;
 
+/// The most jobs in a group, and the size of one that is full in any other way.
+pub(super) const FULL: usize = 64;
 /// The most memory that small jobs' unread results may hold before the stream takes no more.
 const MOST_UNSENT: usize = 32 << 20;
 /// Beyond one for each thread.
@@ -34,7 +35,7 @@ struct Tally {
 }
 
 #[derive(Default)]
-pub(in crate::server::rpc) struct Load([Tally; 5]);
+pub(super) struct Load([Tally; 5]);
 
 impl Load {
     pub(super) fn has_room_for_group(&self, need: usize, worker: &Worker) -> bool {
@@ -59,7 +60,7 @@ impl Load {
         waiting.count < MOST_WAITING && waiting.bytes <= worker.memory.read_ahead()
     }
 
-    pub(in crate::server::rpc) fn has_no_large_job(&self) -> bool {
+    pub(super) fn has_no_large_job(&self) -> bool {
         let [.., waiting, large] = self.0;
         waiting.count + large.count == 0
     }
