@@ -11,9 +11,9 @@ use crate::solver::allowance;
 pub(super) enum Measure {
     Total,
     Farthest,
-    /// `reach` is the greatest distance that is covered.
+    /// `radius` is the greatest distance that is covered, with its allowance for rounding.
     Coverage {
-        reach: f64,
+        radius: f64,
     },
 }
 
@@ -22,7 +22,9 @@ impl Measure {
         match query.effective_objective() {
             Objective::Total => Self::Total,
             Objective::Farthest => Self::Farthest,
-            Objective::Coverage => Self::Coverage { reach: allowance(query.radius.unwrap_or(0.0)) },
+            Objective::Coverage => {
+                Self::Coverage { radius: allowance(query.radius.unwrap_or(0.0)) }
+            }
         }
     }
 
@@ -32,7 +34,7 @@ impl Measure {
         match self {
             Self::Total => weight * distance,
             Self::Farthest if weight > 0.0 => distance,
-            Self::Coverage { reach } if distance > reach => weight,
+            Self::Coverage { radius } if distance > radius => weight,
             _ => 0.0,
         }
     }
@@ -43,42 +45,47 @@ pub(super) struct Demand {
     pub measure: Measure,
     pub weights: Vec<f64>,
     /// The distance to the nearest existing vertex, which no plan makes worse. Infinite with none.
-    pub caps: Vec<f64>,
+    pub to_existing: Vec<f64>,
 }
 
 impl Demand {
     pub(super) fn on_tree(tree: &Tree, query: &PlanQuery) -> Self {
-        let caps = match query.existing.is_empty() {
+        let to_existing = match query.existing.is_empty() {
             true => vec![f64::INFINITY; tree.vertex_count()],
             false => tree.distances(query.existing.iter().copied()),
         };
         let weights = (0..tree.vertex_count()).map(|at| tree.weight(at)).collect();
-        Self { measure: Measure::of(query), weights, caps }
+        Self { measure: Measure::of(query), weights, to_existing }
     }
 
     pub(super) fn on_graph(graph: &Graph, query: &PlanQuery) -> Self {
-        let caps = Forest::new(graph, &query.existing).distance;
-        Self { measure: Measure::of(query), weights: graph.weights.clone(), caps }
+        let to_existing = Forest::new(graph, &query.existing).distance;
+        Self { measure: Measure::of(query), weights: graph.weights.clone(), to_existing }
     }
 
     pub(super) fn has_existing(&self) -> bool {
-        self.caps[0].is_finite()
+        self.to_existing[0].is_finite()
     }
 
     /// The cost of a plan that is so far from each vertex.
     pub(super) fn cost(&self, distances: &[f64]) -> f64 {
         // Summing by blocks keeps the rounding error far below the tolerance.
         const BLOCK: usize = 4096;
-        let blocks = self.weights.chunks(BLOCK).zip(self.caps.chunks(BLOCK));
-        blocks.zip(distances.chunks(BLOCK)).fold(0.0, |cost, ((weights, caps), distances)| {
-            let terms = weights.iter().zip(caps).zip(distances).map(|((&weight, &cap), &far)| {
-                self.measure.term(weight, if far < cap { far } else { cap })
-            });
-            match self.measure {
-                Measure::Farthest => terms.fold(cost, f64::max),
-                _ => cost + terms.sum::<f64>(),
-            }
-        })
+        let blocks = self.weights.chunks(BLOCK).zip(self.to_existing.chunks(BLOCK));
+        blocks.zip(distances.chunks(BLOCK)).fold(
+            0.0,
+            |cost, ((weights, to_existing), distances)| {
+                let terms = weights.iter().zip(to_existing).zip(distances).map(
+                    |((&weight, &existing), &far)| {
+                        self.measure.term(weight, if far < existing { far } else { existing })
+                    },
+                );
+                match self.measure {
+                    Measure::Farthest => terms.fold(cost, f64::max),
+                    _ => cost + terms.sum::<f64>(),
+                }
+            },
+        )
     }
 }
 

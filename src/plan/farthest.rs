@@ -1,9 +1,9 @@
 //! The path of a tree that keeps the farthest vertex nearest, for every budget at once.
 //!
-//! The *need* behind an edge is the cost of what lies beyond it, if the path stops short of it. To
-//! cost no more than t, a path must hold every edge that has a need above t on both sides. Those
+//! The *height* behind an edge is the cost of what lies beyond it, if the path stops short of it. To
+//! cost no more than t, a path must hold every edge that has a height above t on both sides. Those
 //! edges only grow in number as t falls, so the best paths are nested: from the best single vertex,
-//! always take the edge of the greatest need, until that is one that no path can take.
+//! always take the edge of the greatest height, until that is one that no path can take.
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
@@ -25,27 +25,27 @@ impl Farthest {
         through: Option<u32>,
         meter: &Meter,
     ) -> Self {
-        let needs = |root| match demand.has_existing() {
-            true => needs::<Capped>(tree, demand, root),
-            false => needs::<f64>(tree, demand, root),
+        let heights = |root| match demand.has_existing() {
+            true => heights::<Truncated>(tree, demand, root),
+            false => heights::<f64>(tree, demand, root),
         };
-        let mut need = needs(tree.root());
+        let mut height = heights(tree.root());
         meter.spend(tree.vertex_count()).await;
         let through = through.and_then(|vertex| tree.locate(vertex));
-        let bottom = through.unwrap_or_else(|| neediest_end(tree, &need));
-        let need_above = needs(bottom);
+        let bottom = through.unwrap_or_else(|| highest_end(tree, &height));
+        let height_above = heights(bottom);
         meter.spend(2 * tree.vertex_count()).await;
 
-        // The best single vertex is where the need below no longer exceeds the need above.
+        // The best single vertex is where the height below no longer exceeds the height above.
         let mut way = way_down(tree, bottom);
         if through.is_none() {
-            let turn = way.windows(2).position(|edge| need[edge[1]] <= need_above[edge[0]]);
+            let turn = way.windows(2).position(|edge| height[edge[1]] <= height_above[edge[0]]);
             way.truncate(turn.map_or(way.len(), |turn| turn + 1));
         }
         for &at in &way[..way.len() - 1] {
-            need[at] = need_above[at];
+            height[at] = height_above[at];
         }
-        Self(grow(tree, &need, &way))
+        Self(grow(tree, &height, &way))
     }
 }
 
@@ -78,27 +78,27 @@ fn inward(tree: &Tree, way: &[usize], mut visit: impl FnMut(usize, usize, f64)) 
     way.windows(2).for_each(|edge| visit(edge[0], edge[1], tree.edge(edge[1])));
 }
 
-/// By position, the need behind the edge that leads there from the side of `root`.
-fn needs<G: Group>(tree: &Tree, demand: &Demand, root: usize) -> Vec<f64> {
+/// By position, the height behind the edge that leads there from the side of `root`.
+fn heights<G: Group>(tree: &Tree, demand: &Demand, root: usize) -> Vec<f64> {
     let mut groups = vec![G::EMPTY; tree.vertex_count()];
-    let mut needs = vec![0.0; tree.vertex_count()];
+    let mut heights = vec![0.0; tree.vertex_count()];
     inward(tree, &way_down(tree, root), |from, to, length| {
         let mut group = std::mem::replace(&mut groups[from], G::EMPTY);
         if demand.weights[from] > 0.0 {
-            group.add(demand.caps[from]);
+            group.add(demand.to_existing[from]);
         }
-        needs[from] = group.retreat(length);
+        heights[from] = group.retreat(length);
         groups[to].join(group);
     });
-    needs
+    heights
 }
 
-/// Where the way from the root ends, if it always takes the edge of the greatest need.
-fn neediest_end(tree: &Tree, need: &[f64]) -> usize {
+/// Where the way from the root ends, if it always takes the edge of the greatest height.
+fn highest_end(tree: &Tree, height: &[f64]) -> usize {
     let mut next = vec![(0.0, NONE); tree.vertex_count()];
     for (at, &parent) in tree.parent[..tree.root()].iter().enumerate() {
-        if need[at] > next[parent as usize].0 {
-            next[parent as usize] = (need[at], at as u32);
+        if height[at] > next[parent as usize].0 {
+            next[parent as usize] = (height[at], at as u32);
         }
     }
     let mut at = tree.root();
@@ -108,31 +108,31 @@ fn neediest_end(tree: &Tree, need: &[f64]) -> usize {
     at
 }
 
-/// `need` is as seen from the last position of `way`, where the paths start.
-fn grow(tree: &Tree, need: &[f64], way: &[usize]) -> Vec<(f64, f64, [u32; 2])> {
+/// `height` is as seen from the last position of `way`, where the paths start.
+fn grow(tree: &Tree, height: &[f64], way: &[usize]) -> Vec<(f64, f64, [u32; 2])> {
     let centre = way[way.len() - 1];
-    let need_of = |at: u32| need.get(at as usize).copied().unwrap_or(0.0);
-    // Each position's two onward edges of the greatest need.
+    let height_of = |at: u32| height.get(at as usize).copied().unwrap_or(0.0);
+    // Each position's two onward edges of the greatest height.
     let mut onward = vec![[NONE; 2]; tree.vertex_count()];
-    // The greatest need beside the path, which neither end can ever meet.
+    // The greatest height beside the path, which neither end can ever meet.
     let mut beside = 0.0f64;
     inward(tree, way, |from, to, _| {
         let mut loser = from as u32;
         for next in &mut onward[to] {
-            if need_of(loser) > need_of(*next) {
+            if height_of(loser) > height_of(*next) {
                 std::mem::swap(next, &mut loser);
             }
         }
         if to == centre {
-            beside = beside.max(need_of(loser));
+            beside = beside.max(height_of(loser));
         }
     });
 
     let (mut ends, mut ahead, mut length) = ([centre; 2], onward[centre], 0.0);
     let mut paths: Vec<(f64, f64, [u32; 2])> = Vec::new();
     loop {
-        let side = usize::from(need_of(ahead[1]) > need_of(ahead[0]));
-        let cost = need_of(ahead[side]).max(beside);
+        let side = usize::from(height_of(ahead[1]) > height_of(ahead[0]));
+        let cost = height_of(ahead[side]).max(beside);
         if paths.last().is_none_or(|path| cost < path.1 - rounding(path.1)) {
             paths.push((length, cost, ends.map(|at| tree.vertex[at])));
         }
@@ -143,7 +143,7 @@ fn grow(tree: &Tree, need: &[f64], way: &[usize]) -> Vec<(f64, f64, [u32; 2])> {
         // An edge goes by its lower position.
         length += tree.edge(next.min(ends[side]));
         (ends[side], ahead[side]) = (next, onward[next][0]);
-        beside = beside.max(need_of(onward[next][1]));
+        beside = beside.max(height_of(onward[next][1]));
     }
 }
 
@@ -151,8 +151,8 @@ fn grow(tree: &Tree, need: &[f64], way: &[usize]) -> Vec<(f64, f64, [u32; 2])> {
 trait Group: Clone {
     const EMPTY: Self;
 
-    /// Adds a vertex at this very place, whose distance counts up to `cap`.
-    fn add(&mut self, cap: f64);
+    /// Adds a vertex at this very place, whose distance counts up to `limit`.
+    fn add(&mut self, limit: f64);
 
     fn join(&mut self, other: Self);
 
@@ -178,20 +178,20 @@ impl Group for f64 {
     }
 }
 
-/// Once the farthest vertex is at its cap, the next one may overtake it.
+/// Once the farthest vertex is as near to an existing one as to this place, the next one may overtake it.
 #[derive(Clone)]
-struct Capped {
+struct Truncated {
     rising: BinaryHeap<Rising>,
     /// What is to be added to each of their distances.
     shift: f64,
-    /// The greatest cap that has been reached.
-    settled: f64,
+    /// The greatest limit that has been reached.
+    saturated: f64,
 }
 
 #[derive(Clone, Copy, PartialEq)]
 struct Rising {
     distance: f64,
-    cap: f64,
+    limit: f64,
 }
 
 impl Eq for Rising {}
@@ -208,43 +208,43 @@ impl PartialOrd for Rising {
     }
 }
 
-impl Capped {
-    fn insert(&mut self, distance: f64, cap: f64) {
-        let new = Rising { distance: distance - self.shift, cap };
-        let outdoes = |top: &Rising| top.distance >= new.distance && top.cap >= cap;
-        if cap > self.settled && !self.rising.peek().is_some_and(outdoes) {
+impl Truncated {
+    fn insert(&mut self, distance: f64, limit: f64) {
+        let new = Rising { distance: distance - self.shift, limit };
+        let dominates = |first: &Rising| first.distance >= new.distance && first.limit >= limit;
+        if limit > self.saturated && !self.rising.peek().is_some_and(dominates) {
             self.rising.push(new);
         }
     }
 }
 
-impl Group for Capped {
-    const EMPTY: Self = Self { rising: BinaryHeap::new(), shift: 0.0, settled: 0.0 };
+impl Group for Truncated {
+    const EMPTY: Self = Self { rising: BinaryHeap::new(), shift: 0.0, saturated: 0.0 };
 
-    fn add(&mut self, cap: f64) {
-        self.insert(0.0, cap);
+    fn add(&mut self, limit: f64) {
+        self.insert(0.0, limit);
     }
 
     fn join(&mut self, mut other: Self) {
         if other.rising.len() > self.rising.len() {
             std::mem::swap(self, &mut other);
         }
-        self.settled = self.settled.max(other.settled);
-        for Rising { distance, cap } in other.rising {
-            self.insert(distance + other.shift, cap);
+        self.saturated = self.saturated.max(other.saturated);
+        for Rising { distance, limit } in other.rising {
+            self.insert(distance + other.shift, limit);
         }
     }
 
     fn retreat(&mut self, length: f64) -> f64 {
         self.shift += length;
-        while let Some(&Rising { distance, cap }) = self.rising.peek() {
-            if distance + self.shift < cap {
-                return self.settled.max(distance + self.shift);
+        while let Some(&Rising { distance, limit }) = self.rising.peek() {
+            if distance + self.shift < limit {
+                return self.saturated.max(distance + self.shift);
             }
-            self.settled = self.settled.max(cap);
+            self.saturated = self.saturated.max(limit);
             self.rising.pop();
         }
         self.shift = 0.0;
-        self.settled
+        self.saturated
     }
 }

@@ -83,11 +83,11 @@ impl<'a, L: Length> Legs<'a, L> {
             gain
         };
 
-        let top = part.clone().next().unwrap_or(hub);
+        let apex = part.clone().next().unwrap_or(hub);
         self.way_up.clear();
         self.way_up.push(hub as u32);
         let mut at = hub;
-        while at != top {
+        while at != apex {
             let parent = tree.parent[at] as usize;
             let gain = extend(legs, at, parent, at, tree.total_weight() - tree.below[at]);
             visit(legs, parent, gain);

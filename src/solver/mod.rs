@@ -1,12 +1,12 @@
 //! From a query to its steps. `docs/algorithm.md` argues each step of the method.
 //!
 //! All paths through one vertex, a *hub*, are pairs of *legs* that leave it by different branches.
-//! The first hub is the median. A path that misses it has a *top*, its vertex nearest the median,
-//! and few tops can matter; [`search`] picks further hubs until each of those is covered.
+//! The first hub is the median. A path that misses it has an *apex*, its vertex nearest the median,
+//! and few apexes can matter; [`search`] picks further hubs until each of those is covered.
 
 mod answer;
-mod ceiling;
 mod legs;
+mod problem;
 mod query;
 mod ranks;
 mod real;
@@ -14,19 +14,19 @@ pub mod reference;
 mod search;
 mod skeleton;
 mod unit;
+mod upper_bound;
 
 pub use answer::{Answer, Solution, Step, Steps};
 pub use query::{LengthRule, Query, SolveError};
 
 pub(crate) use legs::Leg;
-pub(crate) use real::{DEFAULT_STEPS, Front, equal_steps};
+pub(crate) use problem::allowance;
+pub(crate) use real::{DEFAULT_STEPS, ParetoFront, equal_steps};
 
 use crate::Tree;
 use crate::meter::{self, Meter};
-use answer::{Curve, Path};
-
-/// Below this, no short cut repays its own cost.
-const LARGE_TREE: usize = 1 << 14;
+use answer::Path;
+use problem::{LARGE_TREE, Problem, Sink};
 
 /// Finds the core for the query's `max_length`, and for each of its steps.
 ///
@@ -60,9 +60,6 @@ pub fn solve_until(
     let solution = solution.unwrap_or(Err(SolveError::Stopped))?;
     Ok(Answer::new(solution, steps.expect("the last steps come with the solution")))
 }
-
-/// Takes steps as they become final. It is called at most once between two pauses, and last of all.
-pub(crate) type Sink<'a> = &'a mut (dyn FnMut(Steps) + Send);
 
 /// The core for one budget, which may be infinite, as a part of other work.
 pub(crate) async fn core(
@@ -106,53 +103,6 @@ pub(crate) async fn run(
     sink(Steps::new(curve, baseline_cost));
     let Path { cost, ends: [start, end] } = path;
     Ok(Solution { length, cost, saving: baseline_cost - cost, baseline_cost, start, end })
-}
-
-/// A checked query on its tree.
-struct Problem<'a> {
-    /// It may be only the [`skeleton`].
-    tree: &'a Tree,
-    /// Whether the whole tree has [`LARGE_TREE`] vertices.
-    is_large: bool,
-    query: &'a Query,
-    /// The first hub: the query's `through_vertex`, or else the median.
-    hub: usize,
-    /// The cost of the first hub. Inside the solver, savings are measured from it.
-    hub_cost: f64,
-    baseline_cost: f64,
-    meter: &'a Meter,
-}
-
-/// The solution's length, its path, and the steps that have not been handed on yet.
-type Solved = (f64, Path, Curve);
-
-impl Problem<'_> {
-    /// Whether every path must hold the first hub, so that there is no other.
-    fn is_pinned(&self) -> bool {
-        self.query.through_vertex.is_some()
-    }
-
-    /// Every position, parents first.
-    fn whole_tree(&self) -> impl ExactSizeIterator<Item = usize> + Clone + use<> {
-        (0..self.tree.vertex_count()).rev()
-    }
-
-    fn path(&self, found: Found) -> Path {
-        let cost = (self.hub_cost - found.saving).max(0.0);
-        Path { cost, ends: found.ends.map(|at| self.tree.vertex[at as usize]) }
-    }
-}
-
-/// A path by the positions of its ends, with what it saves over the first hub.
-#[derive(Clone, Copy)]
-struct Found {
-    saving: f64,
-    ends: [u32; 2],
-}
-
-/// The greatest length that fits a budget. The slack forgives the rounding of decimal lengths.
-pub(crate) fn allowance(budget: f64) -> f64 {
-    budget * (1.0 + 1e-9)
 }
 
 /// All the weight below an edge crosses it on the way to the root.

@@ -1,15 +1,15 @@
-//! Covers the paths that miss the median, by centroid decomposition over the tops that matter.
+//! Covers the paths that miss the median, by centroid decomposition over the apexes that matter.
 //!
-//! A *part* is an open top with what lies below it, less the hubs tried so far. Each path with an
-//! open top lies within a part until one of its vertices is the hub. A hub leaves no part of more
+//! A *part* is an open apex with what lies below it, less the hubs tried so far. Each path with an
+//! open apex lies within a part until one of its vertices is the hub. A hub leaves no part of more
 //! than half the size, so a vertex is in at most log n parts, and in no more than there are open
-//! tops.
+//! apexes.
 
 use std::ops::Range;
 
-use super::Problem;
-use super::ceiling::Ceiling;
 use super::legs::{Legs, Length};
+use super::problem::Problem;
+use super::upper_bound::UpperBound;
 use crate::Tree;
 
 /// A curve of best paths that further hubs can improve.
@@ -19,24 +19,24 @@ pub(super) trait Curve {
     /// Each position's leg from the last hub whose part held it.
     fn legs(&self) -> &Legs<'_, Self::Length>;
 
-    /// Whether a path with this top could still improve the curve.
-    fn is_open(&self, top: usize) -> bool;
+    /// Whether a path with this apex could still improve the curve.
+    fn is_open(&self, apex: usize) -> bool;
 
-    /// Whether any path within `part` could improve the curve. Its top costs `loss` more than the
+    /// Whether any path within `part` could improve the curve. Its apex costs `loss` more than the
     /// median.
     fn is_worth_a_visit(&self, _part: &[u32], _loss: f64) -> bool {
         true
     }
 
-    /// The greatest length at which a path of up to so many `edges`, under `ceiling`, could improve
-    /// the curve.
-    fn reach(&self, ceiling: &Ceiling, edges: usize) -> Option<f64>;
+    /// The greatest length at which a path of up to so many `edges` could improve the curve,
+    /// going by its `upper_bound`.
+    fn longest_open(&self, upper_bound: &UpperBound, edges: usize) -> Option<f64>;
 
     /// Tries the paths within `part` through `hub`, which costs `loss` more than the median.
     async fn visit(&mut self, part: &[u32], hub: usize, loss: f64);
 }
 
-/// Improves `curve`, whose legs are those from the median, with every path that has an open top and
+/// Improves `curve`, whose legs are those from the median, with every path that has an open apex and
 /// lies within `horizon` of the median.
 pub(super) async fn cover(problem: &Problem<'_>, curve: &mut impl Curve, horizon: f64) {
     let tree = problem.tree;
@@ -57,9 +57,11 @@ pub(super) async fn cover(problem: &Problem<'_>, curve: &mut impl Curve, horizon
             continue;
         }
         if problem.is_large {
-            let ceiling = Ceiling::new(tree, part, top_loss);
-            let Some(reach) = curve.reach(&ceiling, part.len() - 1) else { continue };
-            part = within(reach, curve, part);
+            let upper_bound = UpperBound::new(tree, part, top_loss);
+            let Some(max_length) = curve.longest_open(&upper_bound, part.len() - 1) else {
+                continue;
+            };
+            part = within(max_length, curve, part);
         }
         let Some(hub) = choose_hub(tree, curve, part, &mut scratch) else { continue };
         // No vertex costs less than the median, whatever rounding says.
@@ -70,11 +72,11 @@ pub(super) async fn cover(problem: &Problem<'_>, curve: &mut impl Curve, horizon
     }
 }
 
-/// Drops from `part` what is surely more than `reach` below every open top.
-fn within<'a>(reach: f64, curve: &impl Curve, part: &'a mut [u32]) -> &'a mut [u32] {
+/// Drops from `part` what is surely more than `max_length` below every open apex.
+fn within<'a>(max_length: f64, curve: &impl Curve, part: &'a mut [u32]) -> &'a mut [u32] {
     let from_hub = |at: u32| curve.legs()[at].length.into();
-    let tops = part.iter().filter(|&&at| curve.is_open(at as usize)).map(|&at| from_hub(at));
-    let horizon = horizon(tops.fold(from_hub(part[0]), f64::max), reach);
+    let apexes = part.iter().filter(|&&at| curve.is_open(at as usize)).map(|&at| from_hub(at));
+    let horizon = horizon(apexes.fold(from_hub(part[0]), f64::max), max_length);
     let mut kept = 0;
     for index in 0..part.len() {
         part[kept] = part[index];
@@ -83,13 +85,13 @@ fn within<'a>(reach: f64, curve: &impl Curve, part: &'a mut [u32]) -> &'a mut [u
     &mut part[..kept]
 }
 
-/// How far from a hub a path can go, if its top is no farther than `deepest`.
-pub(super) fn horizon(deepest: f64, reach: f64) -> f64 {
+/// How far from a hub a path can go, if its apex is no farther than `deepest`.
+pub(super) fn horizon(deepest: f64, max_length: f64) -> f64 {
     // Depths are sums from the hub, so they carry more rounding than a short path's own length.
-    (deepest + reach) * (1.0 + 1e-8)
+    (deepest + max_length) * (1.0 + 1e-8)
 }
 
-/// The nearest open top at or above the part's centroid, or `None` if the part has no open top
+/// The nearest open apex at or above the part's centroid, or `None` if the part has no open apex
 /// left. What lies between the two is dropped, so the pieces are as small as the centroid's would
 /// be.
 fn choose_hub(tree: &Tree, curve: &impl Curve, part: &[u32], sizes: &mut [u32]) -> Option<usize> {
@@ -109,7 +111,7 @@ fn choose_hub(tree: &Tree, curve: &impl Curve, part: &[u32], sizes: &mut [u32]) 
     Some(hub)
 }
 
-/// Takes `hub` out of `part`, and regroups what lies at or below an open top into new parts at the
+/// Takes `hub` out of `part`, and regroups what lies at or below an open apex into new parts at the
 /// front. Returns their ranges.
 fn split(
     tree: &Tree,

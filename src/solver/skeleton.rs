@@ -1,7 +1,7 @@
 //! The part of a large tree that can hold a best path. In a bushy tree that is a small part.
 //!
-//! Where a leg turns into a light subtree, the edge to a sibling, its *rival*, often saves more than
-//! any leg of that subtree does. Then no best path goes as far into the subtree as the rival is long.
+//! Where a leg turns into a light subtree, the edge to a sibling often saves more than
+//! any leg of that subtree does. Then no best path goes as far into the subtree as that edge is long.
 
 use std::iter::successors;
 
@@ -94,22 +94,22 @@ impl BestLegs {
 #[derive(Clone, Copy)]
 #[repr(align(32))]
 struct Fork {
-    /// No best path with its top here or below has a leg that saves less than this.
+    /// No best path with its apex here or below has a leg that saves less than this.
     least_leg: f64,
     /// A best path ends nearer than this below the vertex.
     room: f64,
     /// Of the edges to its children so far, the one that saves the most.
-    rival_gain: f64,
-    rival_length: f64,
+    sibling_gain: f64,
+    sibling_length: f64,
 }
 
 impl Fork {
     fn new(least_leg: f64, room: f64) -> Self {
-        Self { least_leg, room, rival_gain: 0.0, rival_length: 0.0 }
+        Self { least_leg, room, sibling_gain: 0.0, sibling_length: 0.0 }
     }
 }
 
-/// Goes down the tree, and keeps what no rival rules out.
+/// Goes down the tree, and keeps what no sibling's edge rules out.
 struct Descent<'a> {
     tree: &'a Tree,
     legs: BestLegs,
@@ -157,17 +157,17 @@ impl Descent<'_> {
         let (fork, length) = (&mut self.forks[self.kept.rank(parent)], tree.edge(at));
         let gain = length * tree.below[at];
         let most = gain + self.legs.from(at);
-        let is_outdone = most < fork.rival_gain.min(fork.least_leg);
-        let room = if is_outdone { fork.room.min(fork.rival_length) } else { fork.room };
-        if gain > fork.rival_gain {
-            (fork.rival_gain, fork.rival_length) = (gain, length);
+        let is_dominated = most < fork.sibling_gain.min(fork.least_leg);
+        let room = if is_dominated { fork.room.min(fork.sibling_length) } else { fork.room };
+        if gain > fork.sibling_gain {
+            (fork.sibling_gain, fork.sibling_length) = (gain, length);
         }
         let least_leg = match self.way_down.as_mut().map(|way| way.pop_if(|next| *next == at)) {
-            // A path through a pinned hub has its top on the way there.
+            // A path through a pinned hub has its apex on the way there.
             Some(Some(_)) => 0.0,
             _ if length >= room || most == 0.0 => return,
             Some(None) => f64::INFINITY,
-            // This is the top's loss, less one edge's gain: bound 3 of `real::tops`.
+            // This is the apex's loss, less one edge's gain: bound 3 of `real::apexes`.
             None => fork.least_leg + length * tree.total_weight() - 2.0 * gain,
         };
         self.kept.add(at);

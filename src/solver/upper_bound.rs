@@ -15,14 +15,14 @@ struct Class {
     heaviest: f64,
 }
 
-pub(super) struct Ceiling {
+pub(super) struct UpperBound {
     /// The heaviest first.
     classes: Vec<Class>,
     loss: f64,
 }
 
-impl Ceiling {
-    /// `part` starts with its top, which costs `loss` more than the median.
+impl UpperBound {
+    /// `part` starts with its apex, which costs `loss` more than the median.
     pub(super) fn new(tree: &Tree, part: &[u32], loss: f64) -> Self {
         let mut classes = vec![Class::default(); part.len().min(MOST_CLASSES)];
         let (most, last) = (tree.below[part[0] as usize].to_bits(), classes.len() as u64 - 1);
@@ -41,14 +41,14 @@ impl Ceiling {
     pub(super) fn last_open(&self, curve: impl Iterator<Item = (f64, f64)>) -> Option<f64> {
         let (mut rest, mut laid, mut saved) = (&self.classes[..], 0.0, -self.loss);
         let mut last = None;
-        for (length, to_beat) in curve {
+        for (length, incumbent) in curve {
             while let [class, lighter @ ..] = rest
                 && laid + class.length <= length
             {
                 (rest, laid, saved) = (lighter, laid + class.length, saved + class.gain);
             }
             let more = |class: &Class| class.gain.min(class.heaviest * (length - laid));
-            if saved + rest.first().map_or(0.0, more) > to_beat {
+            if saved + rest.first().map_or(0.0, more) > incumbent {
                 last = Some(length);
             }
         }

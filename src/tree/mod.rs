@@ -60,12 +60,19 @@ impl Tree {
     ) -> Result<Self, TreeError> {
         let columns = Columns { sources, targets, lengths, weights };
         let total_weight = columns.check(sources.len() + 1)?;
-        peel::peel(&columns, total_weight).ok_or_else(|| witness::find(sources, targets))
+        Self::rooted(&columns, total_weight).ok_or_else(|| witness::find(sources, targets))
     }
 
     /// For columns that were made from a checked network, and are a tree by construction.
     pub(crate) fn of_valid(columns: Columns) -> Self {
-        peel::peel(&columns, columns.weights.iter().sum()).expect("the columns are a tree")
+        Self::rooted(&columns, columns.weights.iter().sum()).expect("the columns are a tree")
+    }
+
+    /// Returns `None` if the edges are no tree.
+    fn rooted(columns: &Columns, total_weight: f64) -> Option<Self> {
+        let peel::Peeled { vertex, position, parent, below } = peel::peel(columns, total_weight)?;
+        let length = peel::lengths_by_position(columns, &position);
+        Some(Self { vertex, position, parent, below, length, weights: columns.weights.to_vec() })
     }
 
     /// The number of vertices, which is at least 1.

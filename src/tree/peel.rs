@@ -6,9 +6,9 @@
 
 use std::iter::repeat_n;
 
+use super::columns::Columns;
 use super::nodes::{self, Node, Weight, ask_for};
 use super::trails::Trails;
-use super::{Columns, Tree};
 use crate::prefetch::{AHEAD, prefetch, prefetch_ahead};
 
 /// Up to so many nodes stay in a core's own cache, and asking for them ahead only costs time.
@@ -17,7 +17,7 @@ const CACHED: usize = 1 << 15;
 const FEW_LEAVES: usize = 8;
 
 /// Returns `None` if the edges are no tree.
-pub(super) fn peel(columns: &Columns, total_weight: f64) -> Option<Tree> {
+pub(super) fn peel(columns: &Columns, total_weight: f64) -> Option<Peeled> {
     let Peeled { vertex, position, mut parent, below } = match columns.weights {
         [] => peel_nodes(repeat_n(1u32, columns.sources.len() + 1), columns, total_weight)?,
         // Adding zero turns -0.0 into 0.0.
@@ -27,8 +27,7 @@ pub(super) fn peel(columns: &Columns, total_weight: f64) -> Option<Tree> {
         prefetch_ahead(&position, &parent, at);
         parent[at] = position[parent[at] as usize];
     }
-    let length = lengths_by_position(columns, &position);
-    Some(Tree { vertex, position, parent, below, length, weights: columns.weights.to_vec() })
+    Some(Peeled { vertex, position, parent, below })
 }
 
 fn peel_nodes<W: Weight>(
@@ -45,12 +44,12 @@ fn peel_nodes<W: Weight>(
     }
 }
 
-/// The columns of a [`Tree`], but that each parent is still a vertex.
-struct Peeled {
-    vertex: Vec<u32>,
-    position: Vec<u32>,
-    parent: Vec<u32>,
-    below: Vec<f64>,
+/// The columns of a [`Tree`](super::Tree). Until [`peel`] ends, each parent is a vertex.
+pub(super) struct Peeled {
+    pub vertex: Vec<u32>,
+    pub position: Vec<u32>,
+    pub parent: Vec<u32>,
+    pub below: Vec<f64>,
 }
 
 fn peel_leaves<W: Weight, const IS_LARGE: bool>(
@@ -116,7 +115,7 @@ fn peel_leaves<W: Weight, const IS_LARGE: bool>(
 }
 
 /// An edge goes by the lower position of its two ends.
-fn lengths_by_position(columns: &Columns, position: &[u32]) -> Vec<f64> {
+pub(super) fn lengths_by_position(columns: &Columns, position: &[u32]) -> Vec<f64> {
     if columns.lengths.is_empty() {
         return Vec::new();
     }

@@ -1,6 +1,6 @@
 //! Thins out the branches of a hub that has many.
 //!
-//! A node is *outdone* at a hub above it if k + 1 of the hub's branches each have a leg that is no
+//! A node is *dominated* at a hub above it if k + 1 of the hub's branches each have a leg that is no
 //! longer and saves no less. A subtree with k leaves has no use for one of those, and can move a leaf
 //! there. That breaks no limit, unless its deepest node is in the leaf's own branch.
 

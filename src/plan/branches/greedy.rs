@@ -1,7 +1,7 @@
 //! The best subtree with so many leaves within a *patch*, however long its paths are. A patch is
 //! some connected nodes, ascending, so that its first is above all the others.
 //!
-//! The best leg from the patch's top ends at a leaf of a best subtree. Seen from that leaf, the
+//! The best leg from the patch's apex ends at a leaf of a best subtree. Seen from that leaf, the
 //! patch falls into legs, each the best that starts on an earlier one, and the best of them are the
 //! subtree.
 

@@ -5,8 +5,8 @@
 //! for a group of deepest nodes at once bounds them all. A group is halved until its best subtree
 //! fits the budget, or is no better than one that does.
 
+mod dominated;
 mod greedy;
-mod outdone;
 
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -27,7 +27,7 @@ pub(super) struct Branches<'a> {
     demand: &'a Demand,
     nodes: Preorder,
     leaves: usize,
-    /// See [`outdone`]. It is the same for every budget.
+    /// See [`dominated`]. It is the same for every budget.
     scopes: OnceLock<Vec<u32>>,
     effort: f64,
     meter: &'a Meter,
@@ -134,7 +134,7 @@ impl<'a> Branches<'a> {
     }
 
     /// The nodes of a patch that are within `limit` of some candidate, no deeper than all, and not
-    /// outdone for all.
+    /// dominated for all.
     fn allowed(
         &self,
         patch: &[u32],
@@ -159,7 +159,7 @@ impl<'a> Branches<'a> {
             .rev()
             .for_each(|node| relax(distances, node, nodes.parent[node] as usize, node));
         // So far a distance is finite if there is a candidate at or below the node.
-        let scopes = self.scopes.get_or_init(|| outdone::scopes(nodes, self.leaves));
+        let scopes = self.scopes.get_or_init(|| dominated::scopes(nodes, self.leaves));
         let has_candidate = |scope: u32| scope <= patch[0] || distances[scope as usize].is_finite();
         let matters = |&node: &u32| {
             nodes.depth[node as usize] <= deepest && has_candidate(scopes[node as usize])

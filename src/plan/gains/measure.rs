@@ -22,12 +22,14 @@ struct Client {
 /// By position, what the edge to the parent saves going [`DOWN`] and [`UP`].
 pub(super) async fn gains(tree: &Tree, demand: &Demand, meter: &Meter) -> Vec<[f64; 2]> {
     let client = |(&weight, &cap): (&f64, &f64)| match demand.measure {
-        Measure::Coverage { reach } => Client { weight: demand.measure.term(weight, cap), reach },
+        Measure::Coverage { radius: reach } => {
+            Client { weight: demand.measure.term(weight, cap), reach }
+        }
         _ => Client { weight, reach: cap },
     };
     let mut sums = Sums {
         is_coverage: demand.measure != Measure::Total,
-        clients: demand.weights.iter().zip(&demand.caps).map(client).collect(),
+        clients: demand.weights.iter().zip(&demand.to_existing).map(client).collect(),
         gains: Vec::with_capacity(tree.vertex_count()),
         distances: Vec::new(),
         ranks: Vec::new(),

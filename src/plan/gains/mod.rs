@@ -11,7 +11,7 @@ use super::demand::Demand;
 use super::steps::{Choice, Method};
 use crate::Tree;
 use crate::meter::Meter;
-use crate::solver::{Front, Leg, allowance};
+use crate::solver::{Leg, ParetoFront, allowance};
 use measure::{DOWN, UP};
 use parts::{Outward, Part};
 
@@ -123,7 +123,7 @@ impl<'a> Gains<'a> {
                 ends.push(far as u32);
             }
         });
-        let front = Front::new(&legs, hub as u32, ends);
+        let front = ParetoFront::new(&legs, hub as u32, ends);
         let hub_cost = self.alone[part.0[hub].at as usize];
         let least = hub_cost - front.best_saving();
         for index in 0..self.block.partition_point(|best| best.cost > least) {

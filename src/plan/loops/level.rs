@@ -43,7 +43,7 @@ impl<'a> Level<'a> {
         meter: &Meter,
     ) -> Vec<Self> {
         let mut levels =
-            vec![Self::new(Cow::Borrowed(graph), Cow::Borrowed(&demand.caps), through)];
+            vec![Self::new(Cow::Borrowed(graph), Cow::Borrowed(&demand.to_existing), through)];
         let mut size = SHRINK;
         if graph.vertex_count() / size < COARSEST {
             return levels;

@@ -101,7 +101,7 @@ impl<'a> Proof<'a> {
         let mut distances = Vec::with_capacity(graph.vertex_count() * weights.len());
         for vertex in 0..graph.vertex_count() {
             let far = Forest::new(graph, &[vertex as u32]).distance;
-            distances.extend(clients.iter().map(|&at| far[at].min(demand.caps[at])));
+            distances.extend(clients.iter().map(|&at| far[at].min(demand.to_existing[at])));
             distances.resize((vertex + 1) * weights.len(), 0.0);
             meter.spend(graph.pass()).await;
         }

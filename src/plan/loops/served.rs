@@ -72,7 +72,7 @@ impl<'a> Served<'a> {
         let (term, ceiling) = match measure {
             Measure::Total => (Term::Distance { least: NEAREST * level.blur }, f64::INFINITY),
             Measure::Farthest => (Term::Power { unit: 1.0 }, f64::INFINITY),
-            Measure::Coverage { reach } => {
+            Measure::Coverage { radius: reach } => {
                 let (from, to) = (reach - level.blur, (reach + level.blur).next_up());
                 (Term::Ramp { from, to }, to)
             }

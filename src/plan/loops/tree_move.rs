@@ -31,8 +31,8 @@ pub(super) async fn best_in_tree_of(
     } else {
         let by_position =
             |column: &[f64]| tree.vertex.iter().map(|&at| column[at as usize]).collect();
-        let (weights, caps) = (by_position(&demand.weights), by_position(&demand.caps));
-        let demand = Demand { measure: demand.measure, weights, caps };
+        let (weights, caps) = (by_position(&demand.weights), by_position(&demand.to_existing));
+        let demand = Demand { measure: demand.measure, weights, to_existing: caps };
         match demand.measure {
             Measure::Farthest => {
                 Farthest::new(&tree, &demand, through, meter).await.best(budget).await.ends

@@ -13,14 +13,14 @@ pub(super) fn first_bounds(nodes: &Preorder, limit: f64, core_cost: f64) -> Vec<
     // it could save of that cost.
     let (mut cost, mut legs) = (vec![0.0; count], vec![[0.0f64; 2]; count]);
     let mut most = vec![0.0f64; count];
-    // Neither do the edges of a path save more than the weight below its top.
+    // Neither do the edges of a path save more than the weight below its apex.
     let within =
         |saving: f64, weight: f64| if weight > 0.0 { saving.min(limit * weight) } else { 0.0 };
-    let from_top =
+    let from_apex =
         |legs: &[[f64; 2]], node: usize| within(legs[node][0] + legs[node][1], nodes.below[node]);
     for node in (1..count).rev() {
         let (parent, gain) = (nodes.parent[node] as usize, nodes.gain(node));
-        most[node] = most[node].max(from_top(&legs, node));
+        most[node] = most[node].max(from_apex(&legs, node));
         let nearer = nodes.length[node] * (2.0 * nodes.below[node] - nodes.below[parent]);
         most[parent] = most[parent].max(most[node] + nearer);
         cost[parent] += cost[node] + gain;
@@ -32,10 +32,10 @@ pub(super) fn first_bounds(nodes: &Preorder, limit: f64, core_cost: f64) -> Vec<
     let weight =
         |step: usize| if step < WEIGHTS { nodes.below[0] / (2u32 << step) as f64 } else { 0.0 };
     let mut least = [core_cost; WEIGHTS + 1];
-    for top in 1..count {
-        let path = (cost[0] + nodes.loss[top] - from_top(&legs, top)).max(core_cost);
+    for apex in 1..count {
+        let path = (cost[0] + nodes.loss[apex] - from_apex(&legs, apex)).max(core_cost);
         for (step, least) in least.iter_mut().enumerate() {
-            let relieved = path - weight(step) * nodes.depth[top];
+            let relieved = path - weight(step) * nodes.depth[apex];
             if relieved >= core_cost {
                 break;
             }

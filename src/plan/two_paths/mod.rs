@@ -40,7 +40,7 @@ struct Cuts {
     /// By cut and side, what the side's core costs at least.
     bounds: Vec<[f64; 2]>,
     /// A cut matters if its bound is below this.
-    to_beat: f64,
+    incumbent: f64,
     /// The vertices of all the sides that were solved.
     work: u64,
 }
@@ -53,13 +53,13 @@ impl Cuts {
     /// Some cuts of one chain, as an entry of a queue that gives the least bound first.
     fn entry(&self, cuts: Range<usize>) -> Option<Reverse<(u64, u32, u32)>> {
         let least = cuts.clone().map(|cut| self.bound(cut)).reduce(f64::min)?;
-        (least < self.to_beat)
+        (least < self.incumbent)
             .then(|| Reverse((least.to_bits(), cuts.start as u32, cuts.end as u32)))
     }
 
     /// From the first of these cuts that matters to the last.
     fn narrow(&self, cuts: Range<usize>) -> Option<Range<usize>> {
-        let mut open = cuts.filter(|&cut| self.bound(cut) < self.to_beat);
+        let mut open = cuts.filter(|&cut| self.bound(cut) < self.incumbent);
         let first = open.next()?;
         Some(first..open.next_back().unwrap_or(first) + 1)
     }
@@ -76,7 +76,7 @@ impl<'a> TwoPaths<'a> {
         let (nodes, count) = (&self.nodes, self.nodes.len());
         let core = solver::core(self.tree, budget, None, self.meter).await;
         let bounds = bounds::first_bounds(nodes, allowance(budget), core.cost);
-        let mut cuts = Cuts { budget, bounds, to_beat: f64::INFINITY, work: 0 };
+        let mut cuts = Cuts { budget, bounds, incumbent: f64::INFINITY, work: 0 };
         let (mut queue, mut start) = (BinaryHeap::new(), 1);
         for leaf in (1..count).filter(|&node| nodes.size[node] == 1) {
             queue.extend(cuts.entry(std::mem::replace(&mut start, leaf + 1)..leaf + 1));
@@ -86,17 +86,17 @@ impl<'a> TwoPaths<'a> {
         let mut best = [[0; 2]; 2];
         while let Some(Reverse((_, start, end))) = queue.pop() {
             let Some(chain) = cuts.narrow(start as usize..end as usize) else { continue };
-            if cuts.to_beat.is_finite() && cuts.work > proof_work(count, self.effort) {
+            if cuts.incumbent.is_finite() && cuts.work > proof_work(count, self.effort) {
                 return (best, false);
             }
             let cut = chain.start.midpoint(chain.end);
             let (higher, lower) = (chain.start..cut, cut + 1..chain.end);
             let below = self.solve(&mut cuts, cut, BELOW, higher.clone()).await;
             // A small side is cheap, and often enough to rule the cut out.
-            if cuts.bound(cut) < cuts.to_beat || 8 * nodes.size[cut] as usize > count {
+            if cuts.bound(cut) < cuts.incumbent || 8 * nodes.size[cut] as usize > count {
                 let above = self.solve(&mut cuts, cut, ABOVE, lower.clone()).await;
-                if below.0 + above.0 < cuts.to_beat {
-                    cuts.to_beat = below.0 + above.0 - rounding(core.baseline_cost);
+                if below.0 + above.0 < cuts.incumbent {
+                    cuts.incumbent = below.0 + above.0 - rounding(core.baseline_cost);
                     best = [above.1, below.1];
                 }
             }

@@ -1,27 +1,27 @@
-//! Which tops, besides the median, can matter with real lengths.
+//! Which apexes, besides the median, can matter with real lengths.
 //!
 //! A leg cannot simply be traded for the way up, since the next edge up may not fit the budget. So
-//! a top is ruled out by bounds instead. Measured from its top, a path within a budget saves no
+//! an apex is ruled out by bounds instead. Measured from its apex, a path within a budget saves no
 //! more than any of these:
 //!
-//! 1. the top's two best legs, of any length;
-//! 2. the budget × the weight below the top;
+//! 1. the apex's two best legs, of any length;
+//! 2. the budget × the weight below the apex;
 //! 3. the median's best single leg within the budget, plus the gain of one more edge, plus whatever
-//!    the top's second-best leg saves beyond what the way down to the top does.
+//!    the apex's second-best leg saves beyond what the way down to the apex does.
 //!
-//! From that comes off the top's loss against the median.
+//! From that comes off the apex's loss against the median.
 
 use std::ops::Range;
 
-use super::Measured;
+use super::paths::Measured;
 use crate::Tree;
 use crate::solver::legs::{Legs, best_two_below};
 use crate::solver::search::horizon;
 
 /// What is left to search.
 pub(super) struct Open {
-    /// By position, the most that a path with that top saves; 0 if it cannot matter.
-    pub promise: Vec<f64>,
+    /// By position, the most that a path with that apex saves; 0 if it cannot matter.
+    pub bounds: Vec<f64>,
     /// The budgets that could improve lie in this range.
     pub budgets: Range<usize>,
     /// No path that could improve one goes farther from the median.
@@ -68,33 +68,33 @@ pub(super) fn open(
         .collect();
     let &(widest, lightest) = lenient.last()?;
 
-    let mut promises = Vec::new();
-    let (mut least_handicap, mut deepest) = (f64::INFINITY, 0.0f64);
-    best_two_below(tree, gain, |top, [best_leg, second_leg]| {
-        if tree.below[top] <= lightest || top == tree.root() {
+    let mut bounds = Vec::new();
+    let (mut least_penalty, mut deepest) = (f64::INFINITY, 0.0f64);
+    best_two_below(tree, gain, |apex, [best_leg, second_leg]| {
+        if tree.below[apex] <= lightest || apex == tree.root() {
             return;
         }
-        let (way_down, loss) = (legs[top as u32], legs.loss(top));
-        let handicap = loss - (second_leg - way_down.saving).max(0.0);
-        if handicap >= widest {
+        let (way_down, loss) = (legs[apex as u32], legs.loss(apex));
+        let penalty = loss - (second_leg - way_down.saving).max(0.0);
+        if penalty >= widest {
             return;
         }
-        let promise = best_leg + second_leg - loss;
-        let beaten = best[first..].partition_point(|best| best.found.saving < promise);
+        let bound = best_leg + second_leg - loss;
+        let beaten = best[first..].partition_point(|best| best.found.saving < bound);
         let passes =
-            |&(widest, lightest): &(f64, f64)| handicap < widest && tree.below[top] > lightest;
+            |&(widest, lightest): &(f64, f64)| penalty < widest && tree.below[apex] > lightest;
         if lenient[..beaten].last().is_some_and(passes) {
-            if promises.is_empty() {
-                promises = vec![0.0; tree.vertex_count()];
+            if bounds.is_empty() {
+                bounds = vec![0.0; tree.vertex_count()];
             }
-            promises[top] = promise;
-            least_handicap = least_handicap.min(handicap);
+            bounds[apex] = bound;
+            least_penalty = least_penalty.min(penalty);
             deepest = deepest.max(way_down.length);
         }
     });
 
-    let is_open = |&index: &usize| gap(index) > least_handicap;
+    let is_open = |&index: &usize| gap(index) > least_penalty;
     let (start, last) = (budgets.clone().find(is_open)?, budgets.rev().find(is_open)?);
     let horizon = horizon(deepest, limits[last]);
-    Some(Open { promise: promises, budgets: start..last + 1, horizon })
+    Some(Open { bounds, budgets: start..last + 1, horizon })
 }

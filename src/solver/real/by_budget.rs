@@ -2,18 +2,21 @@
 
 use std::ops::Range;
 
-use super::{Front, Measured, join, tops, useful_ends};
-use crate::solver::ceiling::Ceiling;
+use super::apexes;
+use super::front::ParetoFront;
+use super::paths::{Measured, join, useful_ends};
 use crate::solver::legs::Legs;
-use crate::solver::{Found, Problem, search};
+use crate::solver::problem::{Found, Problem};
+use crate::solver::search;
+use crate::solver::upper_bound::UpperBound;
 
 pub(super) struct ByBudget<'a> {
     problem: &'a Problem<'a>,
     legs: Legs<'a, f64>,
     /// The greatest limit of any block.
-    reach: f64,
+    max_length: f64,
     /// The first hub's front, for as long as `legs` are that hub's.
-    first_front: Option<Front>,
+    first_front: Option<ParetoFront>,
     /// The core for the last budget of the block before.
     previous: Measured,
     limits: Vec<f64>,
@@ -22,8 +25,8 @@ pub(super) struct ByBudget<'a> {
     enough: Vec<f64>,
     /// The limits that a further hub could improve lie in this range.
     open: Range<usize>,
-    /// The most that a path with each top could save.
-    promise: Vec<f64>,
+    /// The most that a path with each apex could save.
+    bounds: Vec<f64>,
     /// The work that the block's budgets took, beyond the passes that any block takes.
     work: u64,
 }
@@ -33,21 +36,21 @@ impl<'a> ByBudget<'a> {
     pub(super) fn new(
         problem: &'a Problem<'a>,
         legs: Legs<'a, f64>,
-        front: Front,
-        reach: f64,
+        front: ParetoFront,
+        max_length: f64,
     ) -> Self {
         let found = Found { saving: 0.0, ends: [problem.hub as u32; 2] };
         Self {
             problem,
             legs,
-            reach,
+            max_length,
             first_front: Some(front),
             previous: Measured { found, length: 0.0 },
             limits: Vec::new(),
             best: Vec::new(),
             enough: Vec::new(),
             open: 0..0,
-            promise: Vec::new(),
+            bounds: Vec::new(),
             work: 0,
         }
     }
@@ -66,7 +69,7 @@ impl<'a> ByBudget<'a> {
 
         let front = match self.first_front.take() {
             Some(front) => front,
-            None => self.front(problem.whole_tree(), problem.hub, self.reach),
+            None => self.front(problem.whole_tree(), problem.hub, self.max_length),
         };
         problem.meter.spend(2 * problem.tree.vertex_count()).await;
         self.pair(&front, 0.0).await;
@@ -86,20 +89,20 @@ impl<'a> ByBudget<'a> {
         (std::mem::take(&mut self.best), self.work)
     }
 
-    async fn try_further_hubs(&mut self, front: Front) {
+    async fn try_further_hubs(&mut self, front: ParetoFront) {
         let (problem, first) = (self.problem, self.open.start);
         let (limits, best) = (&self.limits[self.open.clone()], &self.best[self.open.clone()]);
         let one_leg: Vec<f64> = limits.iter().map(|&limit| front.best_leg(limit)).collect();
         // The front is as large as the tree, so it stays only for a later block.
-        self.first_front = (self.limits[self.limits.len() - 1] < self.reach).then_some(front);
-        let open = tops::open(problem.tree, &self.legs, limits, best, &one_leg);
+        self.first_front = (self.limits[self.limits.len() - 1] < self.max_length).then_some(front);
+        let open = apexes::open(problem.tree, &self.legs, limits, best, &one_leg);
         problem.meter.spend(problem.tree.vertex_count()).await;
         if let Some(open) = open {
             self.first_front = None;
             self.open = first + open.budgets.start..first + open.budgets.end;
-            self.promise = open.promise;
+            self.bounds = open.bounds;
             search::cover(problem, self, open.horizon).await;
-            self.promise = Vec::new();
+            self.bounds = Vec::new();
         }
     }
 
@@ -107,23 +110,23 @@ impl<'a> ByBudget<'a> {
         &mut self,
         part: impl ExactSizeIterator<Item = usize> + Clone,
         hub: usize,
-        reach: f64,
-    ) -> Front {
-        let ends = useful_ends(&mut self.legs, part, hub, reach, |_, _| {});
-        Front::new(self.legs.all(), hub as u32, ends)
+        max_length: f64,
+    ) -> ParetoFront {
+        let ends = useful_ends(&mut self.legs, part, hub, max_length, |_, _| {});
+        ParetoFront::new(self.legs.all(), hub as u32, ends)
     }
 
     /// Tries the pairs of legs of a hub that costs `loss` more than the first.
-    async fn pair(&mut self, front: &Front, loss: f64) {
-        let (meter, ceiling) = (self.problem.meter, front.best_saving() - loss);
+    async fn pair(&mut self, front: &ParetoFront, loss: f64) {
+        let (meter, most) = (self.problem.meter, front.best_saving() - loss);
         let before = meter.spent();
         for index in self.open.clone() {
-            let to_beat = self.best[index].found.saving;
-            if to_beat >= ceiling {
+            let incumbent = self.best[index].found.saving;
+            if incumbent >= most {
                 break;
             }
             meter.spend(1).await;
-            let wanted = to_beat + loss..self.enough[index] + loss;
+            let wanted = incumbent + loss..self.enough[index] + loss;
             if self.is_short(index)
                 && let Some(ends) = front.best_pair(self.limits[index], wanted, meter)
             {
@@ -166,8 +169,8 @@ impl search::Curve for ByBudget<'_> {
         &self.legs
     }
 
-    fn is_open(&self, top: usize) -> bool {
-        self.promise[top] > self.lowest_open_saving()
+    fn is_open(&self, apex: usize) -> bool {
+        self.bounds[apex] > self.lowest_open_saving()
     }
 
     fn is_worth_a_visit(&self, part: &[u32], loss: f64) -> bool {
@@ -176,16 +179,16 @@ impl search::Curve for ByBudget<'_> {
         !self.open.is_empty() && gains.sum::<f64>() - loss > self.lowest_open_saving()
     }
 
-    fn reach(&self, ceiling: &Ceiling, _: usize) -> Option<f64> {
+    fn longest_open(&self, upper_bound: &UpperBound, _: usize) -> Option<f64> {
         let curve =
             self.open.clone().map(|index| (self.limits[index], self.best[index].found.saving));
-        let highest = ceiling.highest();
-        ceiling.last_open(curve.take_while(|&(_, saving)| saving < highest))
+        let highest = upper_bound.highest();
+        upper_bound.last_open(curve.take_while(|&(_, saving)| saving < highest))
     }
 
     async fn visit(&mut self, part: &[u32], hub: usize, loss: f64) {
-        let reach = self.limits[self.open.end - 1];
-        let front = self.front(part.iter().map(|&at| at as usize), hub, reach);
+        let max_length = self.limits[self.open.end - 1];
+        let front = self.front(part.iter().map(|&at| at as usize), hub, max_length);
         self.pair(&front, loss).await;
     }
 }

@@ -1,12 +1,12 @@
-//! The legs of a hub that no shorter ones outdo, and the best pair of them within a limit.
+//! The legs of a hub that no shorter ones dominate, and the best pair of them within a limit.
 
 use std::ops::Range;
 
 use super::order::{by_length, slots};
 use crate::meter::Meter;
 use crate::prefetch::prefetch_ahead;
-use crate::solver::LARGE_TREE;
 use crate::solver::legs::{Leg, NO_BRANCH};
+use crate::solver::problem::LARGE_TREE;
 
 /// Of some legs: the best, and the best of another branch. One of the two can join any other leg.
 #[derive(Clone, Copy)]
@@ -66,13 +66,13 @@ impl Leaders {
     }
 }
 
-/// A staircase: for ever greater lengths, the leaders among the legs no longer than that.
-pub(crate) struct Front {
+/// The Pareto front of length against saving: for ever greater lengths, the leaders among the legs no longer than that.
+pub(crate) struct ParetoFront {
     lengths: Vec<f64>,
     leaders: Vec<Leaders>,
 }
 
-impl Front {
+impl ParetoFront {
     /// The front of the legs from `hub` with these far ends, which index `legs`.
     pub(crate) fn new(legs: &[Leg<f64>], hub: u32, ends: Vec<u32>) -> Self {
         let sorted = by_length(legs, contenders(legs, hub, ends));
@@ -106,8 +106,8 @@ impl Front {
     /// The ends of the best pair within `limit`, if it saves more than `wanted.start`. The first
     /// that saves `wanted.end` will do.
     ///
-    /// This is a branch and bound over the shorter leg. A range of stairs does no better than its
-    /// top stair would with the room that its bottom stair leaves.
+    /// This is a branch and bound over the shorter leg. A range of points does no better than its
+    /// highest point would with the room that its lowest point leaves.
     pub(crate) fn best_pair(
         &self,
         limit: f64,
@@ -115,16 +115,16 @@ impl Front {
         meter: &Meter,
     ) -> Option<[u32; 2]> {
         const SCAN: usize = 128;
-        let mut to_beat = wanted.start;
+        let mut incumbent = wanted.start;
         let (lengths, leaders) = (&self.lengths[..], &self.leaders[..]);
         let bound = |high: usize, partner: usize| leaders[partner].saving_with(&leaders[high]);
         let halves = lengths.partition_point(|&length| length + length <= limit);
-        // A range of stairs, with the longest partner of its lowest.
+        // A range of points, with the longest partner of its lowest.
         let mut next = Some((0, halves - 1, self.partner(0, lengths.len() - 1, limit)));
         let (mut best, mut pending) = (None, Vec::new());
         while let Some((low, high, mut partner)) = next.take().or_else(|| pending.pop()) {
             meter.count(2);
-            if bound(high, partner) <= to_beat {
+            if bound(high, partner) <= incumbent {
                 continue;
             }
             if high - low >= SCAN {
@@ -140,25 +140,25 @@ impl Front {
                 pending.push(ranges[1]);
                 continue;
             }
-            for stair in low..high + 1 {
-                partner = self.partner(stair, partner, limit);
-                if bound(stair, partner) > to_beat {
-                    to_beat = bound(stair, partner);
-                    best = Some(leaders[partner].ends_with(&leaders[stair]));
+            for point in low..high + 1 {
+                partner = self.partner(point, partner, limit);
+                if bound(point, partner) > incumbent {
+                    incumbent = bound(point, partner);
+                    best = Some(leaders[partner].ends_with(&leaders[point]));
                 }
             }
             meter.count((high - low) / 2);
-            if to_beat >= wanted.end {
+            if incumbent >= wanted.end {
                 break;
             }
         }
         best
     }
 
-    /// The last stair, up to `highest`, that fits `limit` beside `stair`.
+    /// The last point, up to `highest`, that fits `limit` beside `point`.
     #[inline]
-    fn partner(&self, stair: usize, highest: usize, limit: f64) -> usize {
-        let (own, lengths) = (self.lengths[stair], &self.lengths[..=highest]);
+    fn partner(&self, point: usize, highest: usize, limit: f64) -> usize {
+        let (own, lengths) = (self.lengths[point], &self.lengths[..=highest]);
         let fits = |length: &f64| own + length <= limit;
         // Mostly it is one of the last few, and counting those has no branch to mispredict.
         if let Some(last @ [first, ..]) = lengths.last_chunk::<6>()
@@ -166,16 +166,16 @@ impl Front {
         {
             return highest - last.iter().filter(|length| !fits(length)).count();
         }
-        let mut reach = 8;
-        while reach < highest && !fits(&lengths[highest - reach]) {
-            reach *= 4;
+        let mut stride = 8;
+        while stride < highest && !fits(&lengths[highest - stride]) {
+            stride *= 4;
         }
-        let start = highest.saturating_sub(reach);
+        let start = highest.saturating_sub(stride);
         start + lengths[start..].partition_point(fits) - 1
     }
 }
 
-/// Drops most of the legs that shorter ones outdo, so that few are left to sort. Legs fall into
+/// Drops most of the legs that shorter ones dominate, so that few are left to sort. Legs fall into
 /// buckets by length, and each must beat the leaders of all the buckets before its own. Of many legs,
 /// a sample gives leaders that are good enough.
 fn contenders(legs: &[Leg<f64>], hub: u32, mut ends: Vec<u32>) -> Vec<u32> {

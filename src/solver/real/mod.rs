@@ -1,17 +1,19 @@
 //! Real lengths: the best path for each of a list of budgets.
 
+mod apexes;
 mod by_budget;
 mod front;
 mod order;
-mod tops;
+mod paths;
 
-pub(crate) use front::Front;
+pub(crate) use front::ParetoFront;
 
-use super::answer::Curve;
+use super::answer::{Curve, Steps};
 use super::legs::{Leg, Legs};
-use super::{Found, Problem, Sink, Solved, Steps, allowance};
+use super::problem::{Problem, Sink, Solved, allowance};
 use crate::prefetch::{AHEAD, prefetch};
 use by_budget::ByBudget;
+use paths::{Measured, join, useful_ends};
 
 pub(crate) const DEFAULT_STEPS: u32 = 100;
 /// Past so many vertices × budgets, the budgets are taken in blocks, so that steps leave early.
@@ -19,13 +21,6 @@ const LONG_JOB: u64 = 1 << 27;
 const SMALLEST_BLOCK: usize = 8;
 /// The work that a block's budgets should take, in passes over the tree.
 const BLOCK_PASSES: u64 = 24;
-
-/// A path, and its length.
-#[derive(Clone, Copy)]
-struct Measured {
-    found: Found,
-    length: f64,
-}
 
 /// The extremes among some legs.
 struct Extremes {
@@ -53,10 +48,10 @@ pub(super) async fn solve(problem: &Problem<'_>, sink: Sink<'_>) -> Solved {
     let Problem { query, meter, .. } = *problem;
     let vertices = problem.tree.vertex_count();
     let mut legs = Legs::new(problem.tree, problem.is_pinned());
-    let reach = query.max_length.map_or(f64::INFINITY, allowance);
+    let max_length = query.max_length.map_or(f64::INFINITY, allowance);
     let mut extremes = Extremes::new(problem.hub);
     let note = |legs: &[Leg<f64>], end| extremes.note(legs[end], end);
-    let mut ends = useful_ends(&mut legs, problem.whole_tree(), problem.hub, reach, note);
+    let mut ends = useful_ends(&mut legs, problem.whole_tree(), problem.hub, max_length, note);
     let (limit, unlimited) = match query.max_length {
         Some(limit) => (limit, None),
         None => {
@@ -75,14 +70,14 @@ pub(super) async fn solve(problem: &Problem<'_>, sink: Sink<'_>) -> Solved {
     // Every budget from the limit on has the solution for its core.
     let shorter = steps.iter().copied().take_while(|&budget| budget < limit);
     let limits: Vec<f64> = shorter.chain(query.max_length).map(allowance).collect();
-    let reach = limits.last().copied().unwrap_or(0.0);
+    let max_length = limits.last().copied().unwrap_or(0.0);
     if limits.is_empty() {
         ends.clear();
-    } else if unlimited.is_some() && extremes.longest > reach {
-        ends.retain(|&end| legs[end].length <= reach);
+    } else if unlimited.is_some() && extremes.longest > max_length {
+        ends.retain(|&end| legs[end].length <= max_length);
     }
-    let front = Front::new(legs.all(), problem.hub as u32, ends);
-    let mut search = ByBudget::new(problem, legs, front, reach);
+    let front = ParetoFront::new(legs.all(), problem.hub as u32, ends);
+    let mut search = ByBudget::new(problem, legs, front, max_length);
     let is_long = limits.len() > 128 && limits.len() as u64 * vertices as u64 > LONG_JOB;
     let (mut done, mut block) = (0, if is_long { SMALLEST_BLOCK } else { limits.len() });
     while done + block < limits.len() {
@@ -103,25 +98,6 @@ pub(super) async fn solve(problem: &Problem<'_>, sink: Sink<'_>) -> Solved {
     (last.length, problem.path(last.found), curve)
 }
 
-/// Fills in the legs from `hub`, and returns the far ends of those within `reach`, nearer ends first.
-/// Nobody builds an end edge that saves nothing, so those are left out. `note` sees every end.
-fn useful_ends(
-    legs: &mut Legs<f64>,
-    part: impl ExactSizeIterator<Item = usize> + Clone,
-    hub: usize,
-    reach: f64,
-    mut note: impl FnMut(&[Leg<f64>], usize),
-) -> Vec<u32> {
-    let (mut ends, mut count) = (vec![0; part.len()], 0);
-    legs.fill(part, hub, |legs, end, gain| {
-        note(legs, end);
-        ends[count] = end as u32;
-        count += usize::from((gain > 0.0) & (legs[end].length <= reach));
-    });
-    ends.truncate(count);
-    ends
-}
-
 /// `count` budgets that rise evenly to `limit`, or none if that is 0.
 pub(crate) fn equal_steps(limit: f64, count: u32) -> Vec<f64> {
     if limit == 0.0 {
@@ -136,7 +112,7 @@ pub(crate) fn equal_steps(limit: f64, count: u32) -> Vec<f64> {
 }
 
 /// The core with no limit on its length. As with the longest path of a tree, the best leg from any
-/// vertex ends where such a core ends: at `start`. Every path from there is priced by the hub's legs: measured
+/// vertex ends where such a core ends: at `start`. Every path from there is costed by the hub's legs: measured
 /// from so far out, small savings would be lost in rounding.
 fn unlimited(problem: &Problem, legs: &Legs<f64>, ends: &[u32], start: u32) -> Measured {
     let (tree, hub) = (problem.tree, problem.hub as u32);
@@ -149,39 +125,26 @@ fn unlimited(problem: &Problem, legs: &Legs<f64>, ends: &[u32], start: u32) -> M
         return join(problem, legs, [start, end], 0.0);
     }
 
-    // For each position, the top of its path to `start`. The two legs share the way down to that.
-    let mut tops = vec![u32::MAX; tree.vertex_count()];
+    // For each position, the apex of its path to `start`. The two legs share the way down to that.
+    let mut apexes = vec![u32::MAX; tree.vertex_count()];
     let mut at = start;
-    while std::mem::replace(&mut tops[at as usize], at) != at {
+    while std::mem::replace(&mut apexes[at as usize], at) != at {
         at = tree.parent[at as usize];
     }
     let (mut end, mut most) = (hub, 0.0);
     for at in problem.whole_tree() {
-        prefetch(&tops, tree.parent[at.saturating_sub(AHEAD)] as usize);
-        if tops[at] != at as u32 {
-            tops[at] = tops[tree.parent[at] as usize];
+        prefetch(&apexes, tree.parent[at.saturating_sub(AHEAD)] as usize);
+        if apexes[at] != at as u32 {
+            apexes[at] = apexes[tree.parent[at] as usize];
         }
-        // Most legs fail on their own saving, which spares a look at their top.
+        // Most legs fail on their own saving, which spares a look at their apex.
         let own = legs[at as u32].saving;
-        let saving = || own - tree.total_weight() * legs[tops[at]].length;
+        let saving = || own - tree.total_weight() * legs[apexes[at]].length;
         if own > most && saving() > most {
             (end, most) = (at as u32, saving());
         }
     }
-    let shared = legs[tops[end as usize]].length;
+    let shared = legs[apexes[end as usize]].length;
     let core = join(problem, legs, [start, end], tree.total_weight() * shared);
     Measured { length: core.length - 2.0 * shared, ..core }
-}
-
-/// The path of two legs, of which the second may be the hub alone.
-fn join(problem: &Problem, legs: &Legs<f64>, [a, b]: [u32; 2], loss: f64) -> Measured {
-    let (first, second) = (legs[a], legs[b]);
-    let mut ends = [a, b];
-    if b == legs.hub() && a != b && !problem.is_pinned() {
-        // Edges of length 0 beside the hub save nothing: stop at the near end of the branch.
-        let (child, parent) = (first.branch, problem.tree.parent[first.branch as usize]);
-        ends[1] = if legs[child].length == 0.0 { child } else { parent };
-    }
-    let found = Found { saving: first.saving + second.saving - loss, ends };
-    Measured { found, length: first.length + second.length }
 }

@@ -1,8 +1,8 @@
 //! Puts legs in order of length.
 
 use crate::prefetch::prefetch_ahead;
-use crate::solver::LARGE_TREE;
 use crate::solver::legs::Leg;
+use crate::solver::problem::LARGE_TREE;
 
 /// So many legs share a slot, in the mean.
 const PER_SLOT: usize = 4;
@@ -29,7 +29,7 @@ fn key(legs: &[Leg<f64>], end: u32) -> u64 {
     legs[end as usize].length.to_bits()
 }
 
-/// Tells which of `count` equal slots a leg's length falls in. They reach to the longest of every
+/// Tells which of `count` equal slots a leg's length falls in. They extend to the longest of every
 /// `stride`th end, and longer legs go in the last.
 #[inline]
 pub(super) fn slots(

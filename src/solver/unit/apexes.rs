@@ -1,4 +1,4 @@
-//! Which tops, besides the median, can matter with unit lengths.
+//! Which apexes, besides the median, can matter with unit lengths.
 //!
 //! Any edge on the way up to the median saves at least half of the total weight, and no edge of a
 //! downward leg saves more. So a path does not lose by trading one leg for the way up, edge for
@@ -6,9 +6,9 @@
 
 use crate::Tree;
 use crate::solver::legs::{Legs, best_two_below};
-use crate::solver::{Found, Problem};
+use crate::solver::problem::{Found, Problem};
 
-/// The tops of the paths, of up to `limit` edges, that could beat `best`: the curve of the paths
+/// The apexes of the paths, of up to `limit` edges, that could beat `best`: the curve of the paths
 /// through the median, whose `legs` these are.
 pub(super) fn open(problem: &Problem, legs: &Legs<u32>, best: &[Found], limit: usize) -> Vec<u32> {
     if !may_fork_below_the_root(problem.tree) {
@@ -33,39 +33,39 @@ fn may_fork_below_the_root(tree: &Tree) -> bool {
     !below_root.all(|&parent| std::mem::replace(&mut last, parent) < parent)
 }
 
-/// What the way up from `top` to the median saves.
-fn way_up(legs: &Legs<u32>, top: usize) -> f64 {
-    legs.loss(top) + legs[top as u32].saving
+/// What the way up from `apex` to the median saves.
+fn way_up(legs: &Legs<u32>, apex: usize) -> f64 {
+    legs.loss(apex) + legs[apex as u32].saving
 }
 
 fn unless_any_trade(tree: &Tree, legs: &Legs<u32>, shorter_leg: f64) -> Vec<u32> {
-    let mut tops = Vec::new();
+    let mut apexes = Vec::new();
     let gain = |edge: usize| tree.below[edge];
-    best_two_below(tree, gain, |top, [_, second]| {
-        // No edge of a leg saves more than the weight below its top.
-        if second.min(shorter_leg * tree.below[top]) > way_up(legs, top) && top != tree.root() {
-            tops.push(top as u32);
+    best_two_below(tree, gain, |apex, [_, second]| {
+        // No edge of a leg saves more than the weight below its apex.
+        if second.min(shorter_leg * tree.below[apex]) > way_up(legs, apex) && apex != tree.root() {
+            apexes.push(apex as u32);
         }
     });
-    tops
+    apexes
 }
 
 /// The trade must keep the number of edges, so what is left of the shorter leg is laid beyond the
-/// median. Whichever branch holds the top, there is room for the height of the second-tallest.
+/// median. Whichever branch holds the apex, there is room for the height of the second-tallest.
 fn unless_an_even_trade(tree: &Tree, legs: &Legs<u32>, shorter_leg: f64) -> Vec<u32> {
-    let depth = |top: u32| f64::from(legs[top].length);
+    let depth = |apex: u32| f64::from(legs[apex].length);
     let (mut forks, mut room) = (Vec::new(), 0.0);
     let height = |_| 1.0;
-    best_two_below(tree, height, |top, [_, second]| {
-        if top == tree.root() {
+    best_two_below(tree, height, |apex, [_, second]| {
+        if apex == tree.root() {
             room = second;
-        } else if second.min(shorter_leg) > depth(top as u32) {
-            forks.push((top as u32, second.min(shorter_leg) as u32));
+        } else if second.min(shorter_leg) > depth(apex as u32) {
+            forks.push((apex as u32, second.min(shorter_leg) as u32));
         }
     });
-    let matters = |&(top, edges): &(u32, u32)| {
-        let (edges, at) = (f64::from(edges), top as usize);
-        edges * tree.below[at] > way_up(legs, at) || edges > depth(top) + room
+    let matters = |&(apex, edges): &(u32, u32)| {
+        let (edges, at) = (f64::from(edges), apex as usize);
+        edges * tree.below[at] > way_up(legs, at) || edges > depth(apex) + room
     };
-    forks.into_iter().filter(matters).map(|(top, _)| top).collect()
+    forks.into_iter().filter(matters).map(|(apex, _)| apex).collect()
 }

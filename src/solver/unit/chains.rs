@@ -67,9 +67,9 @@ impl Leaders {
             return;
         }
         let Some(first) = self.first.get_mut(index) else { return self.first.push(end) };
-        let rival = leg.branch != legs[*first as usize].branch;
+        let is_other_branch = leg.branch != legs[*first as usize].branch;
         let loser = if beats(*first) { std::mem::replace(first, end) } else { end };
-        if rival {
+        if is_other_branch {
             match self.second.get_mut(index) {
                 Some(second) => *second = loser,
                 None => self.second.push(loser),
@@ -114,8 +114,8 @@ impl Leaders {
         take(marks, legs.hub(), &mut |_| None);
         // Once the way up is taken, every other leg leads to the hub by way of parents.
         let mut way_down = legs.way_up().iter().rev().copied();
-        if let Some(top) = way_down.next() {
-            take(marks, top, &mut |_| way_down.next());
+        if let Some(apex) = way_down.next() {
+            take(marks, apex, &mut |_| way_down.next());
         }
         // The longest legs go first, so that each chain gathers as many leaders as it can.
         let leaders = |index| [first.get(index), second.get(index)].into_iter().flatten();

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::chains::Chains;
 use crate::solver::legs::Legs;
-use crate::solver::{Found, Problem};
+use crate::solver::problem::{Found, Problem};
 
 /// Improves `best`, which is indexed by edges, with every pair of legs from two chains of different
 /// branches. Their hub costs `loss` more than the first hub.

@@ -1,13 +1,15 @@
 //! Unit lengths: the best path for every number of edges at once.
 
+mod apexes;
 mod chains;
 mod convolve;
-mod tops;
 
 use super::answer::{Curve, Path};
-use super::ceiling::Ceiling;
 use super::legs::Legs;
-use super::{Found, Problem, SolveError, Solved, allowance, search};
+use super::problem::{Found, Problem, Solved, allowance};
+use super::query::SolveError;
+use super::search;
+use super::upper_bound::UpperBound;
 use chains::Leaders;
 
 pub(super) async fn solve(problem: &Problem<'_>) -> Result<Solved, SolveError> {
@@ -80,12 +82,12 @@ async fn best_by_edges(problem: &Problem<'_>, limit: usize) -> Vec<Found> {
         return curve.best;
     }
 
-    let tops = tops::open(problem, &curve.legs, &curve.best, limit);
+    let apexes = apexes::open(problem, &curve.legs, &curve.best, limit);
     problem.meter.spend(tree.vertex_count()).await;
-    if let Some(deepest) = tops.iter().map(|&top| curve.legs[top].length).max() {
+    if let Some(deepest) = apexes.iter().map(|&apex| curve.legs[apex].length).max() {
         curve.open = vec![false; tree.vertex_count()];
-        for top in tops {
-            curve.open[top as usize] = true;
+        for apex in apexes {
+            curve.open[apex as usize] = true;
         }
         search::cover(problem, &mut curve, f64::from(deepest) + limit as f64).await;
     }
@@ -136,16 +138,16 @@ impl search::Curve for ByEdges<'_> {
         &self.legs
     }
 
-    fn is_open(&self, top: usize) -> bool {
-        self.open[top]
+    fn is_open(&self, apex: usize) -> bool {
+        self.open[apex]
     }
 
-    fn reach(&self, ceiling: &Ceiling, edges: usize) -> Option<f64> {
-        let (is_exact, mut to_beat) = (self.problem.query.is_exact(), 0.0);
-        ceiling.last_open((1..=edges.min(self.limit)).map(|edges| {
+    fn longest_open(&self, upper_bound: &UpperBound, edges: usize) -> Option<f64> {
+        let (is_exact, mut incumbent) = (self.problem.query.is_exact(), 0.0);
+        upper_bound.last_open((1..=edges.min(self.limit)).map(|edges| {
             let own = self.best.get(edges).map_or(f64::NEG_INFINITY, |best| best.saving);
-            to_beat = if is_exact || own > to_beat { own } else { to_beat };
-            (edges as f64, to_beat)
+            incumbent = if is_exact || own > incumbent { own } else { incumbent };
+            (edges as f64, incumbent)
         }))
     }
 
