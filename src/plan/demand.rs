@@ -41,6 +41,7 @@ impl Measure {
 }
 
 /// Who is to be served. The columns go by position on a tree, and by vertex with loops.
+#[derive(Clone)]
 pub(super) struct Demand {
     pub measure: Measure,
     pub weights: Vec<f64>,
@@ -65,6 +66,10 @@ impl Demand {
 
     pub(super) fn has_existing(&self) -> bool {
         self.to_existing[0].is_finite()
+    }
+
+    pub(super) fn cost_on(&self, tree: &Tree, plan: impl IntoIterator<Item = u32>) -> f64 {
+        self.cost(&tree.distances(plan))
     }
 
     /// The cost of a plan that is so far from each vertex.

@@ -10,11 +10,13 @@ mod loops;
 mod memory;
 mod on_tree;
 mod planner;
+mod precision;
 mod preorder;
 mod query;
 mod rules;
 mod start;
 mod steps;
+mod tree_rules;
 mod trim;
 mod two_paths;
 

@@ -6,6 +6,7 @@ use super::farthest::Farthest;
 use super::gains::Gains;
 use super::planner::Monitor;
 use super::steps::{Method, Report, Spacing};
+use super::tree_rules::TreeRules;
 use super::two_paths::TwoPaths;
 use super::{Plan, PlanQuery, SEARCHED_STEPS};
 use crate::solver::{self, DEFAULT_STEPS};
@@ -44,16 +45,17 @@ pub(super) async fn plan(
             }
         });
     }
+    let rules = TreeRules::through(tree, through);
     let spacing =
         if tree.has_unit_lengths() { Spacing::Edges } else { Spacing::Equal(DEFAULT_STEPS) };
     Ok(if demand.measure == Measure::Farthest {
-        let mut method = Farthest::new(tree, &demand, through, meter).await;
+        let mut method = Farthest::new(tree, &demand, &rules, meter).await;
         let single = method.best(0.0).await.cost;
         // Where the two are one plan, they must not differ by rounding.
         let is_single = query.baseline_vertex.is_none() && through.is_some();
         report(spacing, baseline.filter(|_| !is_single).unwrap_or(single)).run(&mut method).await
     } else {
-        let mut method = Gains::new(tree, &demand, through, meter).await;
+        let mut method = Gains::new(tree, &demand, &rules, meter).await;
         let single = method.best(0.0).await.cost;
         report(spacing, baseline.unwrap_or(single)).run(&mut method).await
     })

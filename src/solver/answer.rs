@@ -56,7 +56,7 @@ impl Answer {
     }
 
     /// The core for each budget, ascending. Each step is made when it is asked for, so that
-    /// millions of them can be passed on at the reader's meter.
+    /// millions of them can be passed on at the reader's pace.
     pub fn steps(&self) -> Steps {
         self.steps.clone()
     }

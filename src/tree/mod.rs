@@ -96,6 +96,12 @@ impl Tree {
         Some(rising)
     }
 
+    /// As [`Self::path`], by position.
+    pub(crate) fn positions_between(&self, start: u32, end: u32) -> Vec<usize> {
+        let path = self.path(start, end).unwrap_or_default();
+        path.into_iter().map(|vertex| self.position[vertex as usize] as usize).collect()
+    }
+
     pub(crate) fn locate(&self, vertex: u32) -> Option<usize> {
         self.position.get(vertex as usize).map(|&at| at as usize)
     }
@@ -106,6 +112,10 @@ impl Tree {
 
     pub(crate) fn total_weight(&self) -> f64 {
         self.below[self.root()]
+    }
+
+    pub(crate) fn total_length(&self) -> f64 {
+        if self.has_unit_lengths() { self.root() as f64 } else { self.length.iter().sum() }
     }
 
     pub(crate) fn has_unit_lengths(&self) -> bool {

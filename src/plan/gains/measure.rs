@@ -1,4 +1,4 @@
-//! What each edge of a tree saves, in each direction, when only vertices within some reach gain.
+//! What each edge of a tree saves, in each direction, when only vertices within some radius gain.
 //!
 //! An edge saves something only for the vertices beyond it. Each of those is parted from the edge at
 //! one hub, and there its distance from the edge is the sum of their distances from the hub.
@@ -12,20 +12,22 @@ use crate::plan::demand::{Demand, Measure};
 pub(super) const DOWN: usize = 0;
 pub(super) const UP: usize = 1;
 
-/// A vertex that gains from a path within `reach` of it.
+/// A vertex that gains from a path within `radius` of it.
 #[derive(Clone, Copy)]
 struct Client {
     weight: f64,
-    reach: f64,
+    radius: f64,
 }
 
 /// By position, what the edge to the parent saves going [`DOWN`] and [`UP`].
 pub(super) async fn gains(tree: &Tree, demand: &Demand, meter: &Meter) -> Vec<[f64; 2]> {
-    let client = |(&weight, &cap): (&f64, &f64)| match demand.measure {
-        Measure::Coverage { radius: reach } => {
-            Client { weight: demand.measure.term(weight, cap), reach }
+    // A radius that is longer than any path stands for none, and keeps the sums finite.
+    let far = 2.0 * tree.total_length();
+    let client = |(&weight, &existing): (&f64, &f64)| match demand.measure {
+        Measure::Coverage { radius } => {
+            Client { weight: demand.measure.term(weight, existing), radius }
         }
-        _ => Client { weight, reach: cap },
+        _ => Client { weight, radius: existing.min(far) },
     };
     let mut sums = Sums {
         is_coverage: demand.measure != Measure::Total,
@@ -36,10 +38,10 @@ pub(super) async fn gains(tree: &Tree, demand: &Demand, meter: &Meter) -> Vec<[f
         sorted: Vec::new(),
     };
     // A vertex is never parted from its own edge.
-    for (at, &Client { weight, reach }) in sums.clients.iter().enumerate() {
+    for (at, &Client { weight, radius }) in sums.clients.iter().enumerate() {
         let saved = match sums.is_coverage {
-            true => f64::from(u8::from(tree.edge(at) > reach)),
-            false => tree.edge(at).min(reach),
+            true => f64::from(u8::from(tree.edge(at) > radius)),
+            false => tree.edge(at).min(radius),
         };
         sums.gains.push([weight * saved, 0.0]);
     }
@@ -47,17 +49,17 @@ pub(super) async fn gains(tree: &Tree, demand: &Demand, meter: &Meter) -> Vec<[f
     while let Some(part) = parts.pop() {
         let Some(split) = part.split() else { continue };
         sums.measure_from(&part, split.hub);
-        let mut is_within_reach = [false; 2];
+        let mut is_all_within = [false; 2];
         for side in 0..2 {
-            is_within_reach[usize::from(side)] = sums.sort_clients(&part, &split, side);
+            is_all_within[usize::from(side)] = sums.sort_clients(&part, &split, side);
             sums.add_gains(&part, &split, 1 - side);
             meter.spend(4 * part.0.len()).await;
         }
-        if sums.is_coverage && is_within_reach == [true; 2] {
+        if sums.is_coverage && is_all_within == [true; 2] {
             continue;
         }
-        for (side, is_within_reach) in part.into_sides(&split).into_iter().zip(is_within_reach) {
-            match is_within_reach {
+        for (side, is_all_within) in part.into_sides(&split).into_iter().zip(is_all_within) {
+            match is_all_within {
                 true if sums.is_coverage => {}
                 true => sums.add_full_gains(&side),
                 false => parts.push(side),
@@ -98,19 +100,19 @@ impl Sums {
 
     /// Returns whether each of the side's clients reaches all of that side.
     fn sort_clients(&mut self, part: &Part, split: &Split, side: u8) -> bool {
-        // A client whose reach ends at a vertex gains nothing beyond it, whatever rounding says.
+        // A client whose radius ends at a vertex gains nothing beyond it, whatever rounding says.
         let margin = if self.is_coverage { 1.0 } else { 1.0 - 1e-13 };
         self.sorted.clear();
         let (mut farthest, mut least_beyond) = (self.distances[0] * f64::from(1 - side), f64::MAX);
         for index in (1..part.0.len()).filter(|&index| split.side[index] == side) {
-            let Client { weight, reach } = self.clients[part.0[index].at as usize];
+            let Client { weight, radius } = self.clients[part.0[index].at as usize];
             let distance = self.distances[index];
-            let beyond = reach * margin - distance;
+            let beyond = radius * margin - distance;
             farthest = if distance > farthest { distance } else { farthest };
             least_beyond =
                 if weight > 0.0 && beyond < least_beyond { beyond } else { least_beyond };
             if weight > 0.0 && beyond >= 0.0 {
-                self.sorted.push(Reaching { beyond, weight, moment: weight * (reach - distance) });
+                self.sorted.push(Reaching { beyond, weight, moment: weight * (radius - distance) });
             }
         }
         // The sort is stable, so that sums are rounded alike wherever this is built.
@@ -151,13 +153,13 @@ impl Sums {
             None => (0.0, 0.0),
         };
         part.outward(split.hub, |Outward { edge, near, far }| {
-            let reach_near = ranks[near] as usize;
-            if split.side[edge] != side || reach_near == 0 {
+            let near_count = ranks[near] as usize;
+            if split.side[edge] != side || near_count == 0 {
                 return;
             }
-            let reach_far = reaching(&sorted[..reach_near], distances[far]);
-            ranks[far] = reach_far as u32;
-            let ((weight, moment), (passing, passing_moment)) = (sums(reach_near), sums(reach_far));
+            let far_count = reaching(&sorted[..near_count], distances[far]);
+            ranks[far] = far_count as u32;
+            let ((weight, moment), (passing, passing_moment)) = (sums(near_count), sums(far_count));
             let (member, ending) = (part.0[edge], weight - passing);
             gains[member.at as usize][if near == edge { DOWN } else { UP }] += match is_coverage {
                 true => ending,

@@ -33,11 +33,12 @@ pub(super) async fn best_in_tree_of(
             |column: &[f64]| tree.vertex.iter().map(|&at| column[at as usize]).collect();
         let (weights, caps) = (by_position(&demand.weights), by_position(&demand.to_existing));
         let demand = Demand { measure: demand.measure, weights, to_existing: caps };
+        let rules = crate::plan::tree_rules::TreeRules::through(&tree, through);
         match demand.measure {
             Measure::Farthest => {
-                Farthest::new(&tree, &demand, through, meter).await.best(budget).await.ends
+                Farthest::new(&tree, &demand, &rules, meter).await.best(budget).await.ends
             }
-            _ => Gains::new(&tree, &demand, through, meter).await.best(budget).await.ends,
+            _ => Gains::new(&tree, &demand, &rules, meter).await.best(budget).await.ends,
         }
     };
     tree.path(start, end).unwrap_or_default()
