@@ -1,6 +1,6 @@
 //! The worker's `wire` module, built from its source so that the library need not export it.
 
-use lcore::proto;
+use lcore::{NetworkColumns, Question, proto};
 
 #[path = "../../src/server"]
 #[allow(dead_code, unused_imports, reason = "the worker uses the rest")]

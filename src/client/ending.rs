@@ -10,7 +10,7 @@ use tonic_types::StatusExt;
 use super::connection::Down;
 use super::request::Service;
 use super::route::Route;
-use crate::proto::JobError;
+use crate::proto::{JobError, Network, PlanQuery};
 
 const TIME_FOR_PROXY: Duration = Duration::from_secs(2);
 /// No proxy is set to cut a stream that has been quiet for less.
@@ -24,7 +24,7 @@ pub(super) enum Failure {
     Returned(String),
     /// The stream broke with the job on it: why, and the worker's refusal if that ended it.
     Broken(String, Option<JobError>),
-    /// The worker has no `PlanService`.
+    /// The worker has no `PlanService`, or lacks a field that the job has.
     Outdated(String),
     /// The worker ran the job for the whole of its timeout.
     TimedOut,
@@ -35,6 +35,13 @@ pub(super) enum Failure {
 }
 
 impl Failure {
+    pub(super) fn of_refusal(error: JobError) -> Self {
+        match unknown_field(&error) {
+            Some(field) => Self::Outdated(format!("it does not know `{field}`")),
+            None => Self::Refused(error),
+        }
+    }
+
     /// What this means for a job that was still to be sent on the stream.
     pub(super) fn for_unsent(&self) -> Self {
         match self {
@@ -43,6 +50,14 @@ impl Failure {
             _ => Self::Returned("the stream ended before it was sent".into()),
         }
     }
+}
+
+/// The name of the field that an older worker has refused by its number.
+fn unknown_field(error: &JobError) -> Option<&'static str> {
+    let rest = error.message.strip_prefix("this worker does not know field ")?;
+    let (number, message) = rest.split_once(';')?.0.split_once(" of ")?;
+    let fields = if message == "Network" { Network::FIELDS } else { PlanQuery::FIELDS };
+    fields.get(number.parse::<usize>().ok()?.checked_sub(1)?).copied()
 }
 
 pub(super) enum End {

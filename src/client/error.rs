@@ -23,8 +23,8 @@ pub enum Error {
     /// This job was not answered within [the client's timeout](Client::with_timeout).
     #[error("no answer came within {0:?}")]
     TimedOut(Duration),
-    /// This job needs `PlanService`, and the workers are of a version without it. They can still
-    /// solve trees.
+    /// This job needs `PlanService`, or a field of it, and the workers are of a version without that.
+    /// They can still solve other jobs.
     #[error("the worker is too old for this question, and must be upgraded: {0}")]
     Outdated(String),
 }

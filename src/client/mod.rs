@@ -15,6 +15,7 @@
 //! # }
 //! ```
 
+mod columns;
 mod connection;
 mod dial;
 mod ending;
@@ -105,7 +106,8 @@ impl Client {
 
     /// Plans on a network of any size, as [`solve`](Self::solve) does for a tree.
     ///
-    /// A question that `CoreService` can answer goes to that, so it needs no new worker.
+    /// A question that `CoreService` can answer goes to that, so it needs no new worker. Any other
+    /// goes on to the next worker if one is too old for it.
     ///
     /// # Errors
     ///

@@ -391,7 +391,7 @@ impl State {
             Outcome::Error(error) => Err(match Code::from(error.code) {
                 Code::Unavailable => Failure::Returned(error.message),
                 Code::DeadlineExceeded => Failure::TimedOut,
-                _ => Failure::Refused(error),
+                _ => Failure::of_refusal(error),
             }),
         });
         Some(())

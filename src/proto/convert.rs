@@ -3,14 +3,18 @@
 use crate::{LengthRule, NetworkColumns, Objective, Question, SolveError, proto};
 
 impl From<NetworkColumns> for proto::Network {
-    fn from(NetworkColumns { sources, targets, lengths, weights, .. }: NetworkColumns) -> Self {
-        Self { sources, targets, lengths, weights }
+    fn from(columns: NetworkColumns) -> Self {
+        let NetworkColumns { sources, targets, lengths, weights, barred, one_way, build_costs } =
+            columns;
+        Self { sources, targets, lengths, weights, barred, one_way, build_costs }
     }
 }
 
 impl From<proto::Network> for NetworkColumns {
-    fn from(proto::Network { sources, targets, lengths, weights }: proto::Network) -> Self {
-        Self { sources, targets, lengths, weights, ..Self::default() }
+    fn from(network: proto::Network) -> Self {
+        let proto::Network { sources, targets, lengths, weights, barred, one_way, build_costs } =
+            network;
+        Self { sources, targets, lengths, weights, barred, one_way, build_costs }
     }
 }
 
@@ -25,6 +29,7 @@ impl From<Question<u32>> for proto::PlanQuery {
             Objective::Farthest => proto::Objective::Farthest,
             Objective::Coverage => proto::Objective::Coverage,
         };
+        let (start_from, start_from_sizes) = joined(question.start_from);
         Self {
             max_length: question.max_length,
             budgets: question.budgets,
@@ -39,6 +44,17 @@ impl From<Question<u32>> for proto::PlanQuery {
             paths: question.paths,
             leaves: question.leaves,
             effort: question.effort,
+            from_vertex: question.from_vertex,
+            to_vertex: question.to_vertex,
+            max_detour: question.max_detour,
+            max_build_cost: question.max_build_cost,
+            ring: question.ring,
+            lines: question.lines,
+            time_limit: question.time_limit,
+            bound: question.bound,
+            gap: question.gap,
+            start_from,
+            start_from_sizes,
         }
     }
 }
@@ -67,6 +83,13 @@ impl TryFrom<proto::PlanQuery> for Question<u32> {
                 return Err(unknown("objective", query.objective, known));
             }
         };
+        let (sizes, count) = (&query.start_from_sizes, query.start_from.len());
+        let sum: u64 = sizes.iter().copied().map(u64::from).sum();
+        if !sizes.is_empty() && sum != count as u64 {
+            return Err(SolveError::InvalidQuery(format!(
+                "start_from_sizes add up to {sum}, but start_from has {count} vertices"
+            )));
+        }
         Ok(Self {
             max_length: query.max_length,
             budgets: query.budgets,
@@ -81,7 +104,16 @@ impl TryFrom<proto::PlanQuery> for Question<u32> {
             paths: query.paths,
             leaves: query.leaves,
             effort: query.effort,
-            ..Self::default()
+            from_vertex: query.from_vertex,
+            to_vertex: query.to_vertex,
+            max_detour: query.max_detour,
+            max_build_cost: query.max_build_cost,
+            ring: query.ring,
+            lines: query.lines,
+            time_limit: query.time_limit,
+            bound: query.bound,
+            gap: query.gap,
+            start_from: cut(query.start_from, sizes),
         })
     }
 }
@@ -114,6 +146,46 @@ impl TryFrom<proto::PlanResponse> for crate::PlanAnswer {
     }
 }
 
+impl From<crate::PlanStep> for proto::PlanStep {
+    #[inline]
+    fn from(step: crate::PlanStep) -> Self {
+        let crate::PlanStep { budget, length, cost, saving, start, end, optimal, paths } = step;
+        let (path, path_sizes) = if paths.is_empty() { Default::default() } else { joined(paths) };
+        Self {
+            budget,
+            length,
+            cost,
+            saving,
+            start,
+            end,
+            path,
+            optimal,
+            path_sizes,
+            build_cost: None,
+        }
+    }
+}
+
+/// It has no steps.
+impl From<crate::Plan> for proto::PlanResponse {
+    fn from(plan: crate::Plan) -> Self {
+        let crate::Plan { length, cost, saving, baseline_cost, start, end, optimal, paths } = plan;
+        let (path, path_sizes) = joined(paths);
+        let solution = proto::PlanSolution {
+            length,
+            cost,
+            saving,
+            baseline_cost,
+            start,
+            end,
+            optimal,
+            path_sizes,
+            ..Default::default()
+        };
+        Self { steps: Vec::new(), path, solution: Some(solution) }
+    }
+}
+
 impl From<proto::PlanStep> for crate::PlanStep {
     fn from(step: proto::PlanStep) -> Self {
         let proto::PlanStep { budget, length, cost, saving, start, end, optimal, .. } = step;
@@ -122,11 +194,20 @@ impl From<proto::PlanStep> for crate::PlanStep {
     }
 }
 
+/// The paths one after another, and their sizes.
+#[inline]
+fn joined(mut paths: Vec<Vec<u32>>) -> (Vec<u32>, Vec<u32>) {
+    let sizes = paths.iter().map(|path| path.len() as u32).collect();
+    (if paths.len() == 1 { paths.remove(0) } else { paths.concat() }, sizes)
+}
+
 /// Cuts paths that stand one after another.
 #[inline]
 fn cut(joined: Vec<u32>, sizes: &[u32]) -> Vec<Vec<u32>> {
-    if sizes.len() < 2 {
-        return if joined.is_empty() { Vec::new() } else { vec![joined] };
+    if sizes.is_empty() && joined.is_empty() {
+        return Vec::new();
+    } else if sizes.len() < 2 {
+        return vec![joined];
     }
     let mut rest = joined.into_iter();
     sizes.iter().map(|&size| rest.by_ref().take(size as usize).collect()).collect()

@@ -1,7 +1,8 @@
 //! The gRPC API, generated from `proto/lcore/v1/`.
 //!
 //! Each message of `CoreService` converts into its like in `PlanService`, and no column is copied.
-//! An answer also converts back, and then loses `optimal` and `path_sizes`.
+//! A network and an answer also convert back, and then lose the fields that `CoreService` lacks.
+//! `PlanService`'s messages convert to and from the library's own types.
 
 mod convert;
 
@@ -10,16 +11,18 @@ pub use generated::*;
 #[allow(missing_docs, clippy::all)]
 mod generated {
     tonic::include_proto!("lcore.v1");
+    // `FIELDS`, the names of the fields 1, 2, … of `Network` and of `PlanQuery`.
+    include!(concat!(env!("OUT_DIR"), "/fields.rs"));
 }
 
 impl From<Tree> for Network {
     fn from(Tree { sources, targets, lengths, weights }: Tree) -> Self {
-        Self { sources, targets, lengths, weights }
+        Self { sources, targets, lengths, weights, ..Self::default() }
     }
 }
 
 impl From<Network> for Tree {
-    fn from(Network { sources, targets, lengths, weights }: Network) -> Self {
+    fn from(Network { sources, targets, lengths, weights, .. }: Network) -> Self {
         Self { sources, targets, lengths, weights }
     }
 }
@@ -48,7 +51,18 @@ impl From<SolveCoreRequest> for PlanRequest {
 impl From<Step> for PlanStep {
     fn from(Step { budget, length, cost, saving, start, end, path }: Step) -> Self {
         let path_sizes = one_path(&path);
-        Self { budget, length, cost, saving, start, end, path, optimal: true, path_sizes }
+        Self {
+            budget,
+            length,
+            cost,
+            saving,
+            start,
+            end,
+            path,
+            optimal: true,
+            path_sizes,
+            build_cost: None,
+        }
     }
 }
 
@@ -61,7 +75,7 @@ impl From<PlanStep> for Step {
 /// `path_sizes` is left empty, as the path is in the response.
 impl From<Solution> for PlanSolution {
     fn from(Solution { length, cost, saving, baseline_cost, start, end }: Solution) -> Self {
-        Self { length, cost, saving, baseline_cost, start, end, optimal: true, path_sizes: vec![] }
+        Self { length, cost, saving, baseline_cost, start, end, optimal: true, ..Self::default() }
     }
 }
 

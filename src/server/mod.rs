@@ -20,6 +20,8 @@
 // reads it with `wire`, makes a `job` of it, and gives that turns on the pool.
 
 mod admin;
+#[cfg(feature = "cli")]
+mod admission;
 mod error;
 mod job;
 mod metrics;

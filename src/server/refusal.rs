@@ -70,7 +70,7 @@ impl Reason {
 #[derive(Clone, Debug)]
 pub(super) struct Refusal {
     pub reason: Reason,
-    message: String,
+    pub message: String,
     vertices: Vec<u32>,
 }
 
@@ -78,6 +78,12 @@ impl Refusal {
     /// Says `what` is past a limit, and names the `setting` with its value.
     pub(super) fn past(what: impl Display, setting: &str, limit: impl Display) -> Self {
         Reason::LimitExceeded.because(format_args!("{what} ({setting} = {limit})"))
+    }
+
+    /// `what` needs `bytes`, and a worker with so much `memory` never has more than `most` for it.
+    pub(super) fn too_large(what: &str, bytes: usize, most: usize, memory: usize) -> Self {
+        let what = format!("{what} needs {bytes} bytes, but can have at most {most}");
+        Self::past(what, "limits.memory_bytes", memory)
     }
 
     /// All that `setting` allows is in use, for now.

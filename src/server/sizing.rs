@@ -96,6 +96,7 @@ fn check_ranges(Settings { server, limits, timeouts, .. }: &Settings) -> Result<
         ("limits.memory_bytes", limits.memory_bytes, LEAST_MEMORY..=usize::MAX),
         ("limits.max_vertices", Some(limits.max_vertices), 1..=2_000_000_000),
         ("limits.max_edges", Some(limits.max_edges), 1..=2_000_000_000),
+        ("limits.max_lines", Some(limits.max_lines), 1..=usize::MAX),
         ("limits.max_message_bytes", Some(limits.max_message_bytes), 1..=i32::MAX as usize),
         ("limits.max_job_id_bytes", Some(limits.max_job_id_bytes), 1..=16 * KIB),
         ("limits.max_streams", limits.max_streams, 1..=1_000_000),
@@ -115,6 +116,9 @@ fn check_ranges(Settings { server, limits, timeouts, .. }: &Settings) -> Result<
     // A query without an effort has 1.
     if !(1.0..).contains(&limits.max_effort) {
         return Err(StartError::new("limits.max_effort", "must be at least 1"));
+    }
+    if !(0.0..).contains(&limits.max_time_limit) {
+        return Err(StartError::new("limits.max_time_limit", "must not be negative"));
     }
     let times = [
         ("timeouts.queue_seconds", timeouts.queue),

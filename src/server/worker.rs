@@ -94,8 +94,7 @@ impl Worker {
 
     /// `what` needs `bytes`, and this worker never has more than `most` for it.
     pub(super) fn too_large(&self, what: &str, bytes: usize, most: usize) -> Refusal {
-        let what = format!("{what} needs {bytes} bytes, but can have at most {most}");
-        Refusal::past(what, "limits.memory_bytes", self.sizing.memory)
+        Refusal::too_large(what, bytes, most, self.sizing.memory)
     }
 
     /// The client has kept the worker waiting. `what` says how.

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::plan::{Size, peak_bytes};
+use super::footprint::{Footprint, check_count};
 use crate::server::refusal::{Reason, Refusal};
 use crate::server::sizing::{EXPRESS_MESSAGE, PAGE, SMALL_MESSAGE};
 use crate::server::wire::{Outline, Service, Summary};
@@ -31,13 +31,14 @@ pub(in crate::server) struct Job {
     /// The memory that the parts hold.
     bytes: usize,
     pub(super) need: usize,
-    pub(super) summary: Summary,
+    pub(super) footprint: Footprint,
 }
 
 impl Job {
     pub(in crate::server) fn new(id: String, terms: Terms) -> Self {
         let need = PAGE + 2 * id.len();
-        Self { id, terms, parts: Ok(Vec::new()), bytes: 0, need, summary: Summary::default() }
+        let footprint = Footprint { service: terms.service, summary: Summary::default() };
+        Self { id, terms, parts: Ok(Vec::new()), bytes: 0, need, footprint }
     }
 
     /// Lets go of its parts, and is answered with `refusal`.
@@ -53,14 +54,14 @@ impl Job {
     pub(in crate::server) fn add(&mut self, message: Vec<u8>, outline: &Outline, worker: &Worker) {
         let Ok(parts) = &mut self.parts else { return };
         if parts.is_empty() {
-            self.summary = outline.summary;
+            self.footprint.summary = outline.summary;
         } else {
-            self.summary.add(&outline.summary);
+            self.footprint.summary.add(&outline.summary);
         }
         self.bytes += message.len() + PART_OVERHEAD;
         parts.push(message);
         self.need = self.peak(worker);
-        if let Some(refusal) = self.unknown().or_else(|| self.limit_passed(outline.more, worker)) {
+        if let Err(refusal) = self.check(outline.more, worker) {
             self.refuse(refusal);
         }
     }
@@ -86,95 +87,54 @@ impl Job {
 
     /// Whether it takes only a few passes over its input, unless its tree is an unusual one.
     pub(in crate::server) fn is_quick(&self) -> bool {
-        self.is_core() && self.summary.query.budgets * self.vertices() <= 1_000_000
-    }
-
-    fn is_core(&self) -> bool {
-        self.summary.query.is_plain() && self.edges() < self.vertices()
-    }
-
-    /// The most that any column implies, if they disagree.
-    fn edges(&self) -> usize {
-        self.summary.sources.max(self.summary.targets).max(self.summary.lengths)
-    }
-
-    /// Likewise. A vertex that is too high for the edges to connect is an error, and takes no room.
-    pub(super) fn vertices(&self) -> usize {
-        let largest = match self.terms.service {
-            Service::Core => self.edges(),
-            Service::Plan => self.edges().min(self.summary.largest_vertex as usize),
-        };
-        self.summary.weights.max(largest + 1)
+        let budgets = self.footprint.summary.query.lists.budgets;
+        self.footprint.is_core() && budgets * self.footprint.vertices() <= 1_000_000
     }
 
     fn peak(&self, worker: &Worker) -> usize {
-        let Summary { sources, targets, lengths, weights, query, .. } = self.summary;
-        let numbers = 4 * (sources + targets + 2 * query.existing) + 8 * (lengths + weights);
-        let decoding = self.bytes + numbers + 32 * query.budgets;
-        let solving = peak_bytes(Size {
-            vertices: self.vertices(),
-            edges: self.edges(),
-            has_lengths: lengths > 0,
-            budgets: query.budgets,
-            existing: query.existing,
-            is_plain: query.is_plain(),
-        });
+        let decoding = self.bytes + self.footprint.decoded_bytes();
         let kept = self.kept_steps().min(worker.most_kept());
-        decoding.max(solving) + kept + PAGE + 2 * self.id.len()
+        decoding.max(self.footprint.planning_bytes()) + kept + PAGE + 2 * self.id.len()
     }
 
     /// The memory of the steps that a unary call keeps until its reply is whole. A core's are made
     /// only as they are sent.
     pub(super) fn kept_steps(&self) -> usize {
-        if self.terms.is_batch || self.is_core() {
+        let footprint = &self.footprint;
+        if self.terms.is_batch || footprint.is_core() {
             return 0;
         }
-        let (Summary { lengths, query, .. }, vertices) = (self.summary, self.vertices());
-        let steps = match query.budgets {
+        let (Summary { lengths, query, .. }, vertices) = (footprint.summary, footprint.vertices());
+        let steps = match query.lists.budgets {
             // With its parallel edges dropped, any network may turn out to be a tree.
-            0 if lengths == 0 && !query.is_plain() => vertices.max(100),
+            0 if lengths == 0 && !footprint.is_plain() => vertices.max(100),
             0 => 100,
             budgets => budgets,
         };
-        steps.saturating_mul(256 + if query.has_step_paths { 8 * vertices } else { 0 })
+        let paths = if query.has_step_paths { query.lines.max(1) as usize } else { 0 };
+        steps.saturating_mul(paths.saturating_mul(8 * vertices).saturating_add(256))
     }
 
-    fn unknown(&self) -> Option<Refusal> {
-        let fields = [("Network", self.summary.unknown), ("PlanQuery", self.summary.query.unknown)];
-        let (message, number) =
-            fields.into_iter().find_map(|(name, field)| Some((name, field?)))?;
-        Some(Reason::InvalidQuery.because(format_args!(
-            "this worker does not know field {number} of {message}; upgrade it, or leave that unset"
-        )))
-    }
-
-    fn limit_passed(&self, more: bool, worker: &Worker) -> Option<Refusal> {
-        let (limits, memory, query) = (&worker.limits, &worker.memory, &self.summary.query);
-        let edges = if self.terms.service == Service::Plan { self.edges() } else { 0 };
-        let counts = [
-            ("bytes of job_id", self.id.len(), "limits.max_job_id_bytes", limits.max_job_id_bytes),
-            ("vertices", self.vertices(), "limits.max_vertices", limits.max_vertices),
-            ("edges", edges, "limits.max_edges", limits.max_edges),
-            ("budgets", query.budgets, "limits.max_budgets", limits.max_budgets),
-            ("existing vertices", query.existing, "limits.max_existing", limits.max_existing),
-        ];
-        // An effort that is no number at all is the query's own fault.
-        let effort = query.effort.filter(|effort| effort.is_finite()).unwrap_or(0.0);
-        if let Some((what, count, setting, limit)) = counts.into_iter().find(|row| row.1 > row.3) {
-            let so_far = if more { " so far" } else { "" };
-            let what = format_args!("the job has {count} {what}{so_far}, too many");
-            Some(Refusal::past(what, setting, limit))
-        } else if effort > limits.max_effort {
-            let what = format_args!("an effort of {effort:?} is too much");
-            Some(Refusal::past(what, "limits.max_effort", limits.max_effort))
-        } else if more && self.bytes > memory.largest_upload() {
-            Some(worker.too_large("the upload", self.bytes, memory.largest_upload()))
+    fn check(&self, more: bool, worker: &Worker) -> Result<(), Refusal> {
+        let (limits, memory, summary) = (&worker.limits, &worker.memory, &self.footprint.summary);
+        let unknown = [("Network", summary.unknown), ("PlanQuery", summary.query.unknown)];
+        if let Some((message, Some(number))) = unknown.into_iter().find(|field| field.1.is_some()) {
+            // Clients of every version read the field's number and the message's name from this.
+            return Err(Reason::InvalidQuery.because(format_args!(
+                "this worker does not know field {number} of {message}; upgrade it, or leave that unset"
+            )));
+        }
+        let (setting, limit) = ("limits.max_job_id_bytes", limits.max_job_id_bytes);
+        check_count("bytes of job_id", self.id.len(), more, setting, limit)?;
+        self.footprint.check(limits, more)?;
+        if more && self.bytes > memory.largest_upload() {
+            Err(worker.too_large("the upload", self.bytes, memory.largest_upload()))
         } else if self.need > memory.largest_job() && (!more || self.terms.service == Service::Core)
         {
             // Part of a tree can look like a network with loops, which needs more.
-            Some(worker.too_large("solving this job", self.need, memory.largest_job()))
+            Err(worker.too_large("solving this job", self.need, memory.largest_job()))
         } else {
-            None
+            Ok(())
         }
     }
 }

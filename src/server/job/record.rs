@@ -39,7 +39,7 @@ impl Record {
             span: span(job, trace),
             time: Duration::ZERO,
             stage: Stage::Queued(now),
-            vertices: (!job.is_refused()).then(|| job.vertices()),
+            vertices: (!job.is_refused()).then(|| job.footprint.vertices()),
         }
     }
 
@@ -98,7 +98,7 @@ fn span(job: &Job, trace: &Context) -> Span {
     let span = tracing::debug_span!(
         "job",
         job_id = ?abridge(&job.id),
-        vertices = job.vertices(),
+        vertices = job.footprint.vertices(),
         trace_id = field::Empty,
         outcome = field::Empty,
     );

@@ -20,7 +20,7 @@ const ERROR: u32 = 4;
 const JOB_ID: u32 = 5;
 
 /// The most that a step without paths, and a number of a path, take when encoded.
-const STEP_BYTES: usize = 64;
+const STEP_BYTES: usize = 72;
 const NUMBER_BYTES: usize = 5;
 /// The vertices of the solution's path are sent in runs of this many.
 const RUN: usize = 1024;
@@ -55,21 +55,13 @@ impl Reply {
     }
 
     pub(super) fn add_plan(&mut self, plan: Plan) {
-        let Plan { length, cost, saving, baseline_cost, start, end, optimal, paths, .. } = plan;
-        let (path, path_sizes) = self.joined(paths);
-        let optimal = optimal && self.service == Service::Plan;
-        self.bytes += 4 * (path.capacity() + path_sizes.len());
-        self.path = path;
-        self.outcome = Some(Ok(proto::PlanSolution {
-            length,
-            cost,
-            saving,
-            baseline_cost,
-            start,
-            end,
-            optimal,
-            path_sizes,
-        }));
+        let proto::PlanResponse { path, mut solution, .. } = plan.into();
+        if let Some(solution) = solution.as_mut().filter(|_| self.service == Service::Core) {
+            (solution.optimal, solution.path_sizes) = Default::default();
+        }
+        let sizes = solution.as_ref().map_or(0, |solution| solution.path_sizes.len());
+        self.bytes += 4 * (path.capacity() + sizes);
+        (self.path, self.outcome) = (path, solution.map(Ok));
     }
 
     /// The refusal takes the place of all else.
@@ -150,23 +142,12 @@ impl Reply {
         Some(self.convert(step))
     }
 
-    fn convert(&self, step: PlanStep) -> proto::PlanStep {
-        let PlanStep { budget, length, cost, saving, start, end, optimal, paths, .. } = step;
-        let (path, path_sizes) = self.joined(paths);
-        let optimal = optimal && self.service == Service::Plan;
-        proto::PlanStep { budget, length, cost, saving, start, end, path, optimal, path_sizes }
-    }
-
-    /// The paths one after another and, for `PlanService`, their sizes.
     #[inline]
-    fn joined(&self, mut paths: Vec<Vec<u32>>) -> (Vec<u32>, Vec<u32>) {
-        if paths.is_empty() {
-            return Default::default();
+    fn convert(&self, step: PlanStep) -> proto::PlanStep {
+        let mut step = proto::PlanStep::from(step);
+        if self.service == Service::Core {
+            (step.optimal, step.path_sizes) = Default::default();
         }
-        let sizes = match self.service {
-            Service::Core => Vec::new(),
-            Service::Plan => paths.iter().map(|path| path.len() as u32).collect(),
-        };
-        (if paths.len() == 1 { paths.remove(0) } else { paths.concat() }, sizes)
+        step
     }
 }

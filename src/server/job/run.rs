@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 
 use opentelemetry::Context;
 
+use super::decoded::Decoded;
 use super::encoded::{Job, Terms};
-use super::question::Question;
 use super::record::Record;
 use super::reply::Reply;
 use crate::pool::{Grant, Queue};
@@ -46,7 +46,7 @@ pub(in crate::server) struct Run {
 /// Each is named for what the job's next slice does.
 enum State {
     Decode(Result<Vec<Vec<u8>>, Refusal>, Summary),
-    Build(Question),
+    Build(Decoded),
     Plan(Planner),
     /// With the steps of the slice that are still to be measured.
     Measure(Planner, Box<(Slice, PlanSteps)>),
@@ -61,9 +61,10 @@ impl Run {
         trace: &Context,
         now: Instant,
     ) -> Self {
-        let (record, vertices) = (Record::new(worker, &job, trace, now), job.vertices());
+        let (record, vertices) = (Record::new(worker, &job, trace, now), job.footprint.vertices());
         let keeps_steps = job.kept_steps() > 0;
-        let Job { id, terms, parts, need, summary, .. } = job;
+        let Job { id, terms, parts, need, footprint, .. } = job;
+        let summary = footprint.summary;
         let has_large_steps = terms.service == Service::Plan
             && summary.query.has_step_paths
             && vertices > FEW_VERTICES;
@@ -137,10 +138,10 @@ impl Run {
         self.state = match std::mem::replace(&mut self.state, State::Done) {
             State::Decode(parts, summary) => {
                 #[cfg(test)]
-                assert_ne!(summary.query.budgets, FATAL_BUDGETS, "a bug");
-                State::Build(Question::decode(parts?, &summary, self.terms.service)?)
+                assert_ne!(summary.query.lists.budgets, FATAL_BUDGETS, "a bug");
+                State::Build(Decoded::new(parts?, &summary, self.terms.service)?)
             }
-            State::Build(question) => State::Plan(question.planner()?),
+            State::Build(decoded) => State::Plan(decoded.planner()?),
             State::Plan(mut planner) => {
                 let slice = planner.next().ok_or_else(Refusal::panicked)??;
                 if self.is_measured {

@@ -107,12 +107,18 @@ pub struct Limits {
     /// Budgets in a query.
     #[serde(deserialize_with = "whole")]
     pub max_budgets: usize,
-    /// Vertices in a query's `existing`.
+    /// Vertices in a query's `existing`, and in its `start_from`.
     #[serde(deserialize_with = "whole")]
     pub max_existing: usize,
     /// A query's `effort`.
     #[serde(deserialize_with = "number")]
     pub max_effort: f64,
+    /// A query's `lines`, and those of its `start_from`.
+    #[serde(deserialize_with = "whole")]
+    pub max_lines: usize,
+    /// A query's `time_limit`, in seconds. A search with no `effort` takes all of it.
+    #[serde(deserialize_with = "number")]
+    pub max_time_limit: f64,
     /// Bytes in a `job_id`.
     #[serde(deserialize_with = "whole")]
     pub max_job_id_bytes: usize,
@@ -134,6 +140,8 @@ impl Default for Limits {
             max_budgets: 100_000,
             max_existing: 10_000_000,
             max_effort: 1000.0,
+            max_lines: 1000,
+            max_time_limit: 3600.0,
             max_job_id_bytes: 1024,
             max_streams: None,
             max_connections: None,

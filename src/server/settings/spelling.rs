@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use crate::server::error::StartError;
 
-const KEYS: [&str; 26] = [
+const KEYS: [&str; 28] = [
     "server.listen",
     "server.admin_listen",
     "server.workers",
@@ -15,6 +15,8 @@ const KEYS: [&str; 26] = [
     "limits.max_budgets",
     "limits.max_existing",
     "limits.max_effort",
+    "limits.max_lines",
+    "limits.max_time_limit",
     "limits.max_job_id_bytes",
     "limits.max_streams",
     "limits.max_connections",

@@ -4,9 +4,11 @@ use prost::{DecodeError, Message};
 
 use super::decode::join;
 use super::frames::{Frames, Header};
-use super::outline::{Outline, QuerySummary, Summary};
+use super::outline::Outline;
 use super::service::Service;
+use super::summary::{Lists, QuerySummary, Summary};
 use crate::proto::{self, PlanBatchRequest};
+use crate::{NetworkColumns, Question};
 
 /// For each of the four RPCs, the outline and the decoder find what prost finds, and fail where it
 /// fails. Returns how many of them took the bytes.
@@ -52,7 +54,7 @@ pub(crate) fn check_request(bytes: &[u8]) -> usize {
 }
 
 fn compare(
-    columns: Option<proto::Tree>,
+    columns: Option<NetworkColumns>,
     query: &proto::PlanQuery,
     outline: &Outline,
     theirs: PlanBatchRequest,
@@ -60,32 +62,31 @@ fn compare(
 ) {
     // Encoded, a NaN equals itself.
     let encoded = theirs.network.as_ref().map(Message::encode_to_vec);
-    assert_eq!(columns.as_ref().map(Message::encode_to_vec), encoded);
+    assert_eq!(
+        columns.clone().map(|columns| proto::Network::from(columns).encode_to_vec()),
+        encoded
+    );
     assert_eq!(query.encode_to_vec(), theirs.query.unwrap_or_default().encode_to_vec());
     assert_eq!((&outline.job_id, outline.more), (&theirs.job_id, theirs.more));
 
-    let (proto::Tree { sources, targets, lengths, weights }, found) =
-        (columns.unwrap_or_default(), outline.summary);
-    let largest = sources.iter().chain(&targets).max().filter(|_| service == Service::Plan);
-    let expected = Summary {
-        sources: sources.len(),
-        targets: targets.len(),
-        lengths: lengths.len(),
-        weights: weights.len(),
-        largest_vertex: largest.copied().unwrap_or(0),
-        unknown: found.unknown.filter(|_| service == Service::Plan),
-        query: QuerySummary {
-            budgets: query.budgets.len(),
-            has_step_paths: query.include_step_paths,
-            objective: query.objective,
-            has_radius: query.radius.is_some(),
-            existing: query.existing.len(),
-            paths: query.paths,
-            leaves: query.leaves,
-            effort: query.effort,
-            unknown: found.query.unknown.filter(|_| service == Service::Plan),
-        },
+    let (found, is_plan) = (outline.summary, service == Service::Plan);
+    let lists = Lists {
+        budgets: query.budgets.len(),
+        existing: query.existing.len(),
+        start_from: query.start_from.len(),
+        start_lines: query.start_from_sizes.len(),
     };
+    let mut expected = Summary::of(&columns.unwrap_or_default(), found.query);
+    expected.largest_vertex *= u32::from(is_plan);
+    expected.unknown = found.unknown.filter(|_| is_plan);
+    expected.query.lists = lists;
+    // Of a query that is refused, only the sizes matter.
+    if let Ok(question) = Question::try_from(query.clone())
+        && question.check(Default::default()).is_ok()
+    {
+        let unknown = found.query.unknown.filter(|_| is_plan);
+        expected.query = QuerySummary { unknown, ..QuerySummary::of(&question, lists) };
+    }
     assert_eq!(format!("{found:?}"), format!("{expected:?}"));
 }
 
@@ -144,9 +145,17 @@ mod tests {
         let mut numbers = |most| -> Vec<_> {
             (0..rng.usize(..most)).map(|_| rng.u32(..) >> rng.u8(shifts.clone())).collect()
         };
-        let (sources, targets, existing) = (numbers(most), numbers(5), numbers(3));
-        let network =
-            proto::Network { sources, targets, lengths: vec![0.1; 2], weights: vec![3.0] };
+        let (sources, targets) = (numbers(most), numbers(5));
+        let [existing, start_from, start_from_sizes] = [3; 3].map(numbers);
+        let network = proto::Network {
+            sources,
+            targets,
+            lengths: vec![0.1; 2],
+            weights: vec![3.0],
+            barred: vec![rng.bool(); rng.usize(..4)],
+            one_way: vec![true; rng.usize(..2)],
+            build_costs: vec![2.0; rng.usize(..3)],
+        };
         let query = proto::PlanQuery {
             max_length: Some(rng.f64()),
             budgets: vec![1.0; rng.usize(..3)],
@@ -157,6 +166,11 @@ mod tests {
             paths: rng.u32(..3),
             leaves: rng.u32(..3),
             effort: rng.bool().then_some(2.5),
+            to_vertex: rng.bool().then_some(3),
+            lines: rng.u32(..3),
+            time_limit: rng.bool().then_some(0.5),
+            start_from,
+            start_from_sizes,
             ..Default::default()
         };
         let (network, query) = (Some(network), Some(query).filter(|_| rng.bool()));

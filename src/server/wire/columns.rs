@@ -46,6 +46,14 @@ pub(super) fn extend_doubles(column: &mut Vec<f64>, packed: &[u8]) -> bool {
     true
 }
 
+/// Returns false, and adds nothing, unless each takes one byte.
+pub(super) fn extend_bools(column: &mut Vec<bool>, packed: &[u8]) -> bool {
+    if packed.is_ascii() {
+        column.extend(packed.iter().map(|&byte| byte != 0));
+    }
+    packed.is_ascii()
+}
+
 /// Returns false, and adds nothing, if a varint is cut short or has more than four bytes.
 ///
 /// One pass copies out the four bytes at which each varint starts, and another turns those into

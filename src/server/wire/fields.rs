@@ -10,21 +10,21 @@ pub(super) const QUERY: u32 = 2;
 pub(super) const JOB_ID: u32 = 3;
 pub(super) const MORE: u32 = 4;
 
-/// Of a network.
+/// Of a network. A tree has the first four.
 pub(super) const SOURCES: u32 = 1;
 pub(super) const TARGETS: u32 = 2;
 pub(super) const LENGTHS: u32 = 3;
 pub(super) const WEIGHTS: u32 = 4;
+pub(super) const BARRED: u32 = 5;
+pub(super) const ONE_WAY: u32 = 6;
+pub(super) const BUILD_COSTS: u32 = 7;
 
-/// Of a query. Those from `OBJECTIVE` to `EFFORT` are `PlanService`'s alone.
-pub(super) const BUDGETS: u32 = 2;
+/// Of a query: the last field that both services have, and those that are repeated.
 pub(super) const INCLUDE_STEP_PATHS: u32 = 7;
-pub(super) const OBJECTIVE: u32 = 8;
-pub(super) const RADIUS: u32 = 9;
+pub(super) const BUDGETS: u32 = 2;
 pub(super) const EXISTING: u32 = 10;
-pub(super) const PATHS: u32 = 11;
-pub(super) const LEAVES: u32 = 12;
-pub(super) const EFFORT: u32 = 13;
+pub(super) const START_FROM: u32 = 21;
+pub(super) const START_FROM_SIZES: u32 = 22;
 
 #[derive(Clone, Copy)]
 pub(super) enum Value<'a> {

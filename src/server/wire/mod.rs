@@ -12,9 +12,13 @@ mod frames;
 mod malformed;
 mod outline;
 mod service;
+mod summary;
 
 pub(super) use decode::join;
 pub(super) use frames::{Frames, Header, framed, header};
 pub(super) use malformed::Malformed;
-pub(super) use outline::{Outline, Summary};
+pub(super) use outline::Outline;
 pub(super) use service::Service;
+#[cfg(feature = "cli")]
+pub(super) use summary::Lists;
+pub(super) use summary::{QuerySummary, Summary};
