@@ -5,7 +5,7 @@
 mod support;
 
 use fastrand::Rng;
-use lcore::{Network, Plan, PlanQuery, Query, proto};
+use lcore::{Network, NetworkColumns, Plan, PlanQuery, Query, proto};
 use support::questions::ask;
 use support::{medians, run_chosen, seconds, shapes, solve, table};
 
@@ -16,7 +16,13 @@ const ONE_PATH: [&str; 4] = ["farthest", "coverage", "existing", "four leaves, n
 const PROOFS: [&str; 2] = ["two paths", "four leaves"];
 
 fn main() {
-    run_chosen(&[("one-path", one_path), ("proofs", proofs), ("growth", growth)]);
+    run_chosen(&[
+        ("one-path", one_path),
+        ("proofs", proofs),
+        ("growth", growth),
+        ("lines", lines),
+        ("edges", edges),
+    ]);
 }
 
 /// A tree with real lengths, and the length of its core with no limit.
@@ -79,4 +85,46 @@ fn growth() {
         let cases = [100_000, 10_000].map(|vertices| Case::new(shape, vertices));
         questions.map(|question| cases[0].times(question, 1)[0] / cases[1].times(question, 3)[0])
     });
+}
+
+/// The time at a million vertices ÷ that at a tenth as many. Linear time gives 10.
+fn growth_to_a_million(time: impl Fn(usize) -> f64) -> f64 {
+    time(1_000_000) / medians(3, || [time(100_000)])[0]
+}
+
+/// With build costs and one edge in a thousand barred, and 100 budgets.
+fn lines() {
+    let questions = ["total", "farthest", "coverage", "existing"];
+    table("A line with rules: the time at 1000000 vertices ÷ that at 100000", questions, |shape| {
+        questions.map(|question| {
+            growth_to_a_million(|vertices| {
+                let (case, mut rng) = (Case::new(shape, vertices), Rng::with_seed(3));
+                let query = ask(question, Query::new(), case.1, vertices);
+                let mut columns = NetworkColumns::from(proto::Network::from(case.0));
+                columns.barred = (1..vertices).map(|_| rng.u16(..1000) == 0).collect();
+                columns.build_costs = (1..vertices).map(|_| rng.f64()).collect();
+                seconds(|| lcore::plan(&Network::try_from(&columns).expect("a tree"), &query))
+            })
+        })
+    });
+}
+
+/// With unit lengths and no budgets, so that there is a step for each number of edges.
+fn edges() {
+    let questions = ["coverage", "existing"];
+    table(
+        "A step for each edge: the time at 1000000 vertices ÷ that at 100000",
+        questions,
+        |shape| {
+            questions.map(|question| {
+                growth_to_a_million(|vertices| {
+                    let mut tree = shape.real(vertices, &mut Rng::with_seed(1));
+                    tree.lengths.clear();
+                    let (case, query) =
+                        (Case(tree, 0.0), ask(question, Query::new(), 20.0, vertices));
+                    seconds(|| case.plan(&query))
+                })
+            })
+        },
+    );
 }

@@ -11,12 +11,18 @@ pub(crate) struct Size {
     pub existing: usize,
     /// Whether it asks for no more than a [`Query`](crate::Query) can.
     pub is_plain: bool,
+    /// Whether it has a column that only lines heed, a terminus, a limit on detours, or rings.
+    pub has_line_rules: bool,
+    pub lines: usize,
+    /// The vertices of the plan to beat.
+    pub start_from: usize,
+    pub threads: usize,
 }
 
 /// From building the network to the last slice, with that slice's steps. The columns come on top
 /// while the network is built, and fit within this.
 pub(crate) fn peak_bytes(size: Size) -> usize {
-    let Size { vertices, edges, has_lengths, budgets, existing, is_plain } = size;
+    let Size { vertices, edges, has_lengths, budgets, existing, is_plain, .. } = size;
     let (fixed, working) = match (edges < vertices, is_plain, has_lengths) {
         (true, true, false) => (0, 80 * vertices),
         (true, true, true) => (0, 136 * vertices),
@@ -24,5 +30,8 @@ pub(crate) fn peak_bytes(size: Size) -> usize {
         // A proof has a table of distances and a list of legs, both of a bounded size.
         (false, ..) => (4 << 20, 256 * vertices + 160 * edges),
     };
-    fixed + working + 128 * budgets + 8 * existing
+    let rules = if size.has_line_rules { 48 * vertices + 128 * edges } else { 0 };
+    let further = size.lines.saturating_sub(1) * 16 + (size.threads - 1) * 100;
+    let lists = 128 * budgets + 8 * existing + 16 * size.start_from;
+    fixed + working + rules + further * vertices + lists
 }

@@ -94,7 +94,7 @@ pub fn plan_until(
 /// The query is checked.
 async fn run(network: &Network, query: &PlanQuery, monitor: &Monitor) -> Result<Plan, SolveError> {
     let mut plan = match &network.topology {
-        Topology::Tree(tree) => on_tree::plan(tree, query, monitor).await?,
+        Topology::Tree(tree) => on_tree::plan(network, tree, query, monitor).await?,
         Topology::Looped(graph) => loops::plan(graph, query, monitor).await,
     };
     (plan.start_cost, plan.start_fault) = start::score(network, query);
@@ -105,8 +105,8 @@ async fn run(network: &Network, query: &PlanQuery, monitor: &Monitor) -> Result<
 }
 
 /// Whether the question goes to the search, as no method for trees takes it.
-fn is_searched(network: &Network, _query: &PlanQuery) -> bool {
-    !network.is_tree()
+fn is_searched(network: &Network, query: &PlanQuery) -> bool {
+    !on_tree::takes(network, query)
 }
 
 /// The cost of serving these vertices, and the query's existing ones. The query is checked.

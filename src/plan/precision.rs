@@ -7,6 +7,7 @@
 
 use super::demand::{Demand, Measure, rounding};
 use crate::Tree;
+use crate::tree::Columns;
 
 /// How large the numbers of a demand are.
 #[derive(Clone, Copy)]
@@ -53,4 +54,20 @@ pub(super) fn truncate_terms(demand: &Demand, most: f64) -> Demand {
         }
     }
     Demand { measure, weights, to_existing }
+}
+
+/// For the total objective, the same tree with no weight above what costs `most` one edge away.
+/// `None` if that would change little.
+pub(super) fn truncate_weights(tree: &Tree, most: f64) -> Option<Tree> {
+    let lengths = (0..tree.root()).map(|at| tree.edge(at));
+    let heaviest = most / lengths.filter(|&length| length > 0.0).fold(f64::INFINITY, f64::min);
+    if tree.weights.iter().all(|&weight| weight < 1e3 * heaviest) {
+        return None;
+    }
+    let sources = &tree.vertex[..tree.root()];
+    let targets =
+        &Vec::from_iter(tree.parent[..tree.root()].iter().map(|&at| tree.vertex[at as usize]));
+    let weights = &Vec::from_iter(tree.weights.iter().map(|weight| weight.min(heaviest)));
+    let lengths = tree.length.get(..tree.root()).unwrap_or_default();
+    Some(Tree::of_valid(Columns { sources, targets, lengths, weights }))
 }

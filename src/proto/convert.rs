@@ -1,6 +1,8 @@
 //! `PlanService`'s messages to and from the library's own types, in one place each way.
 
-use crate::{LengthRule, NetworkColumns, Objective, Question, SolveError, proto};
+use crate::{
+    LengthRule, NetworkColumns, Objective, Plan, PlanAnswer, PlanStep, Question, SolveError, proto,
+};
 
 impl From<NetworkColumns> for proto::Network {
     fn from(columns: NetworkColumns) -> Self {
@@ -118,39 +120,67 @@ impl TryFrom<proto::PlanQuery> for Question<u32> {
     }
 }
 
-impl TryFrom<proto::PlanResponse> for crate::PlanAnswer {
+/// It has no steps.
+impl From<Plan> for proto::PlanResponse {
+    fn from(plan: Plan) -> Self {
+        let (path, path_sizes) = joined(plan.paths);
+        let solution = proto::PlanSolution {
+            length: plan.length,
+            cost: plan.cost,
+            saving: plan.saving,
+            baseline_cost: plan.baseline_cost,
+            start: plan.start,
+            end: plan.end,
+            optimal: plan.optimal,
+            build_cost: plan.build_cost,
+            start_cost: plan.start_cost,
+            start_fault: plan.start_fault,
+            lower_bound: plan.lower_bound,
+            path_sizes,
+        };
+        Self { steps: Vec::new(), path, solution: Some(solution) }
+    }
+}
+
+impl TryFrom<proto::PlanResponse> for PlanAnswer {
     type Error = SolveError;
 
     /// Fails if the response has no solution.
     fn try_from(response: proto::PlanResponse) -> Result<Self, SolveError> {
         let solution = response.solution.ok_or(SolveError::Stopped)?;
-        let proto::PlanSolution { length, cost, saving, baseline_cost, start, end, .. } = solution;
-        let (optimal, paths) = (solution.optimal, cut(response.path, &solution.path_sizes));
-        Ok(Self {
-            steps: response.steps.into_iter().map(Into::into).collect(),
-            plan: crate::Plan {
-                length,
-                cost,
-                saving,
-                baseline_cost,
-                start,
-                end,
-                optimal,
-                paths,
-                build_cost: None,
-                lower_bound: None,
-                start_cost: None,
-                start_fault: None,
-            },
-        })
+        let plan = Plan {
+            length: solution.length,
+            cost: solution.cost,
+            saving: solution.saving,
+            baseline_cost: solution.baseline_cost,
+            start: solution.start,
+            end: solution.end,
+            optimal: solution.optimal,
+            build_cost: solution.build_cost,
+            start_cost: solution.start_cost,
+            start_fault: solution.start_fault,
+            lower_bound: solution.lower_bound,
+            paths: cut(response.path, &solution.path_sizes),
+        };
+        Ok(Self { steps: response.steps.into_iter().map(Into::into).collect(), plan })
     }
 }
 
-impl From<crate::PlanStep> for proto::PlanStep {
+impl From<PlanStep> for proto::PlanStep {
     #[inline]
-    fn from(step: crate::PlanStep) -> Self {
-        let crate::PlanStep { budget, length, cost, saving, start, end, optimal, paths } = step;
+    fn from(step: PlanStep) -> Self {
+        let PlanStep { budget, length, cost, saving, start, end, optimal, build_cost, paths } =
+            step;
         let (path, path_sizes) = if paths.is_empty() { Default::default() } else { joined(paths) };
+        Self { budget, length, cost, saving, start, end, optimal, build_cost, path, path_sizes }
+    }
+}
+
+impl From<proto::PlanStep> for PlanStep {
+    fn from(step: proto::PlanStep) -> Self {
+        let proto::PlanStep {
+            budget, length, cost, saving, start, end, optimal, build_cost, ..
+        } = step;
         Self {
             budget,
             length,
@@ -158,39 +188,10 @@ impl From<crate::PlanStep> for proto::PlanStep {
             saving,
             start,
             end,
-            path,
             optimal,
-            path_sizes,
-            build_cost: None,
+            build_cost,
+            paths: cut(step.path, &step.path_sizes),
         }
-    }
-}
-
-/// It has no steps.
-impl From<crate::Plan> for proto::PlanResponse {
-    fn from(plan: crate::Plan) -> Self {
-        let crate::Plan { length, cost, saving, baseline_cost, start, end, optimal, paths } = plan;
-        let (path, path_sizes) = joined(paths);
-        let solution = proto::PlanSolution {
-            length,
-            cost,
-            saving,
-            baseline_cost,
-            start,
-            end,
-            optimal,
-            path_sizes,
-            ..Default::default()
-        };
-        Self { steps: Vec::new(), path, solution: Some(solution) }
-    }
-}
-
-impl From<proto::PlanStep> for crate::PlanStep {
-    fn from(step: proto::PlanStep) -> Self {
-        let proto::PlanStep { budget, length, cost, saving, start, end, optimal, .. } = step;
-        let paths = cut(step.path, &step.path_sizes);
-        Self { budget, length, cost, saving, start, end, optimal, paths, build_cost: None }
     }
 }
 

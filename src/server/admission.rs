@@ -28,7 +28,8 @@ impl Settings {
         let footprint = Footprint { service: Service::Plan, summary };
         footprint.check(&self.limits, false).map_err(|refusal| refusal.message)?;
         let sizing = Sizing::new(self).map_err(|error| error.to_string())?;
-        let (need, most) = (footprint.planning_bytes(), Memory::new(sizing.for_jobs).largest_job());
+        let (need, most) =
+            (footprint.planning_bytes(1), Memory::new(sizing.for_jobs).largest_job());
         if need > most {
             return Err(Refusal::too_large("solving this job", need, most, sizing.memory).message);
         }

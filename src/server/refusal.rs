@@ -151,9 +151,12 @@ impl From<NetworkError> for Refusal {
 
 impl From<SolveError> for Refusal {
     fn from(error: SolveError) -> Self {
-        let reason = match error {
+        let reason = match &error {
             SolveError::InvalidQuery(_) => Reason::InvalidQuery,
-            SolveError::NoSuchPath { .. } | SolveError::NoLine { .. } => Reason::NoSuchPath,
+            SolveError::NoSuchPath { .. } => Reason::NoSuchPath,
+            SolveError::NoLine { why, vertices } => {
+                return Reason::NoSuchPath.because(why).at(vertices);
+            }
             // A planner is dropped, and never stopped.
             SolveError::Stopped => Reason::Internal,
         };

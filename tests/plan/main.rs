@@ -1,5 +1,6 @@
 //! Plans, against every possible plan on small inputs and against slow methods on larger ones.
 
+mod extremes;
 mod larger;
 mod loops;
 #[path = "../support/networks.rs"]
@@ -11,3 +12,4 @@ mod refusals;
 #[allow(dead_code, reason = "the solver's tests use the rest")]
 mod shapes;
 mod small;
+mod tree_lines;

@@ -168,8 +168,8 @@ async fn an_unknown_field_is_refused_in_the_network_and_the_query_alone() {
             .await
     };
     for (field, words) in [
-        (b"\x0a\x02\x28\x01", "field 5 of Network"),
-        (b"\x12\x02\x70\x00", "field 14 of PlanQuery"),
+        (b"\x0a\x03\x98\x06\x01", "field 99 of Network"),
+        (b"\x12\x03\x98\x06\x00", "field 99 of PlanQuery"),
     ] {
         assert_refused(&call(field).await, Code::InvalidArgument, "INVALID_QUERY", words);
     }

@@ -1,4 +1,5 @@
-//! The (k, ℓ)-core of a tree: the best subtree with at most k leaves and no path longer than ℓ.
+//! The (k, ℓ)-core of a tree: the best subtree with at most k leaves and no path longer than ℓ
+//! (Becker, Lari, Storchi and Scozzari, 2002).
 //!
 //! Take a subtree's deepest node. The nodes that are no deeper, and within ℓ of it, are all within ℓ
 //! of each other, so among them the limit can be forgotten, and [`greedy`] is exact. The same done
@@ -84,7 +85,8 @@ impl<'a> Branches<'a> {
             if !beats(bound, &best) {
                 continue;
             }
-            if work > NARROWINGS_A_SOLVE.saturating_mul(proof_work(nodes.len(), self.effort)) {
+            let most_work = NARROWINGS_A_SOLVE.saturating_mul(proof_work(nodes.len(), self.effort));
+            if work > most_work || self.meter.is_finishing() {
                 return (best, false);
             }
             let (middle, pending) = (range.start.midpoint(range.end), groups.len());
@@ -202,7 +204,7 @@ impl Method for Branches<'_> {
     async fn best(&mut self, budget: f64) -> Choice {
         let (subtree, is_proven) = self.search(budget).await;
         let paths = self.paths(&subtree);
-        let cost = self.demand.cost(&self.tree.distances(paths.iter().flatten().copied()));
+        let cost = self.demand.cost_on(self.tree, paths.iter().flatten().copied());
         self.meter.spend(self.tree.vertex_count()).await;
         Choice::of_paths(paths, subtree.longest.0, cost, is_proven)
     }

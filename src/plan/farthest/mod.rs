@@ -57,6 +57,10 @@ impl Farthest {
         }
         Self(grow(tree, rules, &height, &way))
     }
+
+    pub(super) fn shortest_cost(&self) -> f64 {
+        self.0[0].1
+    }
 }
 
 impl Method for Farthest {

@@ -2,7 +2,8 @@
 //!
 //! No method is known to take much less than quadratic time for all sequences (Cygan, Mucha, Węgrzycki
 //! and Włodarczyk, 2019). But two concave ones take a single merge, so the concave hulls of two ranges
-//! bound all their pairs at once. Ranges are halved until that bound improves nothing.
+//! bound all their pairs at once. Ranges are halved until that bound improves nothing. Periodic ranges
+//! tie too often for that, and have a short cut of their own.
 
 use std::ops::Range;
 
@@ -10,6 +11,7 @@ use crate::meter::Meter;
 
 /// With a range as short as this, trying every pair is quicker.
 const SHORT: usize = 48;
+const MOST_PERIOD: usize = 256;
 
 /// Lowers each `costs[a + b]` to `base − savings[0][a] − savings[1][b]`, or to within `tolerance` of it.
 pub(super) struct Convolution<'a, F> {
@@ -41,6 +43,13 @@ impl<F: FnMut(usize, usize)> Convolution<'_, F> {
                 start..own.end.min(open.end - other.start)
             };
             let ranges = [within(&a, &b), within(&b, &a)];
+            if let Some(strips) = self.periodic_strips(&ranges) {
+                for [a, b] in strips {
+                    meter.spend(a.len() * b.len() / 16).await;
+                    self.try_all(a, b);
+                }
+                continue;
+            }
             let longer = usize::from(ranges[1].len() > ranges[0].len());
             let middle = ranges[longer].start.midpoint(ranges[longer].end);
             let mut halves = [ranges.clone(), ranges];
@@ -68,6 +77,26 @@ impl<F: FnMut(usize, usize)> Convolution<'_, F> {
                 b.for_each(|b| self.offer(a, b));
             }
         }
+    }
+
+    /// If both ranges rise by the same pattern again and again, a period can be moved from the one that
+    /// rises less to the other, at no loss. That ends in the first's first period, or the other's last.
+    fn periodic_strips(&self, ranges: &[Range<usize>; 2]) -> Option<[[Range<usize>; 2]; 2]> {
+        let values = [0, 1].map(|side| &self.savings[side][ranges[side].clone()]);
+        let shorter = values[usize::from(values[1].len() < values[0].len())];
+        let period = period_of_rises(shorter, self.tolerance / 2.0)?;
+        let [(least, most), (other_least, other_most)] = values.map(|values| {
+            let rises = values.iter().zip(&values[period..]).map(|(from, to)| to - from);
+            rises
+                .fold((f64::MAX, f64::MIN), |(least, most), rise| (rise.min(least), rise.max(most)))
+        });
+        let moves = (shorter.len() / period) as f64;
+        let losses = [other_most - least, most - other_least];
+        let gainer = losses.iter().position(|loss| loss * moves <= self.tolerance)?;
+        let mut strips = [ranges.clone(), ranges.clone()];
+        strips[0][gainer].start = ranges[gainer].end - period;
+        strips[1][1 - gainer].end = ranges[1 - gainer].start + period;
+        Some(strips)
     }
 
     /// Takes the steeper edge of the two hulls again and again, and offers each pair on the way.
@@ -106,6 +135,23 @@ impl<F: FnMut(usize, usize)> Convolution<'_, F> {
     }
 }
 
+/// The shortest period of the differences of some values, if they have it four times over (Knuth,
+/// Morris and Pratt's failure function).
+fn period_of_rises(values: &[f64], tolerance: f64) -> Option<usize> {
+    let count = values.len().checked_sub(1)?.min(4 * MOST_PERIOD);
+    let rise = |at: usize| values[at + 1] - values[at];
+    let is_same = |a: usize, b: usize| (rise(a) - rise(b)).abs() <= tolerance;
+    let (mut borders, mut border) = (vec![0; count], 0);
+    for at in 1..count {
+        while border > 0 && !is_same(at, border) {
+            border = borders[border - 1];
+        }
+        border += usize::from(is_same(at, border));
+        borders[at] = border;
+    }
+    Some(count - border).filter(|&period| period > 0 && 4 * period <= count)
+}
+
 /// The corners of the least concave function above some values (Andrew's monotone chain).
 fn concave_hull(values: &[f64], range: Range<usize>, hull: &mut Vec<usize>) {
     hull.clear();
@@ -128,9 +174,18 @@ mod tests {
     fn every_sum_gets_its_best_pair() {
         for mut rng in (0..300).map(fastrand::Rng::with_seed) {
             let savings = [(); 2].map(|()| {
-                let (kind, mut sum) = (rng.u8(..5), 0.0);
+                let (kind, mut sum) = (rng.u8(..8), 0.0);
                 Vec::from_iter((0..rng.u32(1..500)).map(|index| {
-                    let steps = [1, rng.u32(..9), index, 500 - index, index % 7];
+                    let steps = [
+                        1,
+                        rng.u32(..9),
+                        index,
+                        500 - index,
+                        index % 7,
+                        index % 7 * 2,
+                        6 - index % 7,
+                        index % 7 + index / 300,
+                    ];
                     sum += f64::from(steps[usize::from(kind)]);
                     sum
                 }))

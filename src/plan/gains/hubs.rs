@@ -111,8 +111,9 @@ impl Savings {
                 && let Some(split) = part.split()
             {
                 let side = |edge: usize| Some(split.side[edge].into());
-                let hub = self.hub(rules, &part, split.hub, longest, side);
-                curve.improve(hub, meter).await;
+                if rules.is_site(part.0[split.hub].at as usize) {
+                    curve.improve(self.hub(rules, &part, split.hub, longest, side), meter).await;
+                }
                 parts.extend(part.into_sides(&split).into_iter().filter(|side| side.0.len() > 2));
             }
         }

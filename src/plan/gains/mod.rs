@@ -92,6 +92,10 @@ impl<'a> Gains<'a> {
         }
     }
 
+    pub(super) fn shortest_cost(&self) -> f64 {
+        self.shortest.cost
+    }
+
     fn is_in_doubt(&self, cost: f64) -> bool {
         cost > 0.0 && self.stage.scale.dwarfs(cost)
     }

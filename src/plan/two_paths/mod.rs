@@ -1,4 +1,5 @@
-//! The two-core of a tree: two paths that share no vertex, each within the budget.
+//! The two-core of a tree: two paths that share no vertex, each within the budget. Becker and
+//! Perl (1985) solve it with no budget.
 //!
 //! Some edge, the *cut*, parts the vertices that one path serves from those of the other. So the
 //! answer is the best, over all cuts, of the cores of the two sides. Each cut starts with a cheap
@@ -86,7 +87,8 @@ impl<'a> TwoPaths<'a> {
         let mut best = [[0; 2]; 2];
         while let Some(Reverse((_, start, end))) = queue.pop() {
             let Some(chain) = cuts.narrow(start as usize..end as usize) else { continue };
-            if cuts.incumbent.is_finite() && cuts.work > proof_work(count, self.effort) {
+            let is_spent = cuts.work > proof_work(count, self.effort) || self.meter.is_finishing();
+            if cuts.incumbent.is_finite() && is_spent {
                 return (best, false);
             }
             let cut = chain.start.midpoint(chain.end);
@@ -169,8 +171,7 @@ impl Method for TwoPaths<'_> {
     async fn best(&mut self, budget: f64) -> Choice {
         let (tree, (ends, is_proven)) = (self.tree, self.search(budget).await);
         let mut paths = ends.map(|[start, end]| tree.path(start, end).unwrap_or_default());
-        let cost_of =
-            |a: &[u32], b: &[u32]| self.demand.cost(&tree.distances(a.iter().chain(b).copied()));
+        let cost_of = |a: &[u32], b: &[u32]| self.demand.cost_on(tree, a.iter().chain(b).copied());
         let cost = cost_of(&paths[0], &paths[1]);
         for _ in 0..2 {
             let [path, other] = &mut paths;

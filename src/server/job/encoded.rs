@@ -94,7 +94,7 @@ impl Job {
     fn peak(&self, worker: &Worker) -> usize {
         let decoding = self.bytes + self.footprint.decoded_bytes();
         let kept = self.kept_steps().min(worker.most_kept());
-        decoding.max(self.footprint.planning_bytes()) + kept + PAGE + 2 * self.id.len()
+        decoding.max(self.footprint.planning_bytes(1)) + kept + PAGE + 2 * self.id.len()
     }
 
     /// The memory of the steps that a unary call keeps until its reply is whole. A core's are made

@@ -48,8 +48,8 @@ impl Footprint {
         columns + barred + one_way + lists
     }
 
-    /// The most memory that planning takes.
-    pub(in crate::server) fn planning_bytes(&self) -> usize {
+    /// The most memory that planning takes on so many threads.
+    pub(in crate::server) fn planning_bytes(&self, threads: usize) -> usize {
         let Summary { lengths, query, .. } = self.summary;
         peak_bytes(Size {
             vertices: self.vertices(),
@@ -58,6 +58,10 @@ impl Footprint {
             budgets: query.lists.budgets,
             existing: query.lists.existing,
             is_plain: self.is_plain(),
+            has_line_rules: query.has_line_rules || self.summary.line_columns() != [0; 3],
+            lines: query.lines as usize,
+            start_from: query.lists.start_from,
+            threads,
         })
     }
 

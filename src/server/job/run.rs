@@ -46,7 +46,7 @@ pub(in crate::server) struct Run {
 /// Each is named for what the job's next slice does.
 enum State {
     Decode(Result<Vec<Vec<u8>>, Refusal>, Summary),
-    Build(Decoded),
+    Build(Box<Decoded>),
     Plan(Planner),
     /// With the steps of the slice that are still to be measured.
     Measure(Planner, Box<(Slice, PlanSteps)>),
@@ -139,7 +139,7 @@ impl Run {
             State::Decode(parts, summary) => {
                 #[cfg(test)]
                 assert_ne!(summary.query.lists.budgets, FATAL_BUDGETS, "a bug");
-                State::Build(Decoded::new(parts?, &summary, self.terms.service)?)
+                State::Build(Box::new(Decoded::new(parts?, &summary, self.terms.service)?))
             }
             State::Build(decoded) => State::Plan(decoded.planner()?),
             State::Plan(mut planner) => {

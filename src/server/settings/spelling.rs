@@ -70,7 +70,8 @@ mod tests {
     fn keys_at(path: &str) -> Vec<String> {
         let error =
             Settings::load(None, [(format!("LCORE__{path}unknown"), "1".into())]).unwrap_err();
-        let known = error.0.split_once("expected").unwrap().1.split(" for key").next().unwrap();
+        let error = error.to_string();
+        let known = error.split_once("expected").unwrap().1.split(" for key").next().unwrap();
         known.split('`').skip(1).step_by(2).map(String::from).collect()
     }
 

@@ -29,7 +29,6 @@ pub(super) const START_FROM_SIZES: u32 = 22;
 #[derive(Clone, Copy)]
 pub(super) enum Value<'a> {
     Varint(u64),
-    Double(f64),
     /// A message, a string, or packed numbers.
     Delimited(&'a [u8]),
     Other,
@@ -65,11 +64,6 @@ pub(super) fn take_field<'a>(rest: &mut &'a [u8]) -> Result<(u32, Value<'a>), Ma
     let (number, wire_type) = decode_key(rest)?;
     let value = match wire_type {
         WireType::Varint => Value::Varint(decode_varint(rest)?),
-        WireType::SixtyFourBit => {
-            let (bytes, after) = rest.split_first_chunk().ok_or_else(cut_short)?;
-            *rest = after;
-            Value::Double(f64::from_le_bytes(*bytes))
-        }
         WireType::LengthDelimited => {
             let length = prost::decode_length_delimiter(&mut *rest)?;
             Value::Delimited(rest.split_off(..length).ok_or_else(cut_short)?)

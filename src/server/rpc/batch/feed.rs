@@ -20,6 +20,7 @@ const GROUP_BYTES: usize = 256 << 10;
 /// A job that may well be long counts as this many, so that a group starts few of them.
 const SLOW_JOB: usize = 16;
 
+#[expect(clippy::large_enum_variant, reason = "a stream has only one")]
 enum Arriving {
     None,
     Parts(Job),
