@@ -170,6 +170,15 @@ impl Grant {
         self.units * UNIT
     }
 
+    /// A further grant to the same caller, for what its job can do without. It is given only if that
+    /// leaves half of the memory for work free.
+    pub(crate) fn try_spare(&self, bytes: usize) -> Option<Self> {
+        let memory = self.account.memory();
+        let free = memory.free[Share::Work as usize].available_permits() * UNIT;
+        let is_spare = free >= bytes.saturating_add(memory.size(Share::Work) / 2);
+        is_spare.then(|| self.account.try_take(Share::Work, bytes))?
+    }
+
     /// Takes `bytes` out of this grant, or all that it has.
     pub(crate) fn split_off(&mut self, bytes: usize) -> Self {
         let units = bytes.div_ceil(UNIT).min(self.units);
@@ -201,6 +210,15 @@ mod tests {
     use futures_util::FutureExt;
 
     use super::*;
+
+    #[tokio::test]
+    async fn spare_memory_is_what_leaves_half_free() {
+        let memory = Memory::new(24 << 20);
+        let job = memory.account().work(4 << 20).await;
+        let spare = job.try_spare(2 << 20);
+        assert!(spare.is_some() && job.try_spare(1 << 20).is_none());
+        assert_eq!(memory.reserved(), 6 << 20);
+    }
 
     #[tokio::test]
     async fn an_account_is_in_the_way_only_of_others_who_wait_for_its_share() {

@@ -5,5 +5,5 @@ mod threads;
 mod upload;
 
 pub(crate) use memory::{Account, Grant, Memory};
-pub(crate) use threads::{Pool, Queue, Turn};
+pub(crate) use threads::{Loan, Pool, Queue, Turn};
 pub(crate) use upload::Upload;

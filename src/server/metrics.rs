@@ -21,7 +21,7 @@ pub(super) struct Metrics {
     pub solve_seconds: Histogram,
     pub tree_vertices: Histogram,
     /// These are read off the worker when it is scraped.
-    sampled: [Gauge; 3],
+    sampled: [Gauge; 4],
 }
 
 impl Metrics {
@@ -63,6 +63,7 @@ impl Metrics {
                 gauge("memory_reserved_bytes", "Memory granted to uploads, jobs and results"),
                 gauge("open_streams", "Open streams and large unary calls"),
                 gauge("open_connections", "Open connections"),
+                gauge("lent_threads", "Idle threads that long jobs have borrowed"),
             ],
             queue_seconds,
             solve_seconds,
@@ -87,8 +88,9 @@ impl Metrics {
         &self.refused[reason as usize]
     }
 
-    pub(super) fn render(&self, reserved: usize, streams: usize, connections: usize) -> String {
-        for (gauge, value) in self.sampled.iter().zip([reserved, streams, connections]) {
+    /// Takes the reserved bytes, and the numbers of streams, connections and lent threads.
+    pub(super) fn render(&self, samples: [usize; 4]) -> String {
+        for (gauge, value) in self.sampled.iter().zip(samples) {
             gauge.set(value as i64);
         }
         let mut text = String::new();

@@ -89,7 +89,7 @@ impl Worker {
     pub(super) fn render_metrics(&self) -> String {
         let streams = self.sizing.streams - self.streams.available_permits();
         let connections = self.sizing.connections - self.connections.available_permits();
-        self.metrics.render(self.memory.reserved(), streams, connections)
+        self.metrics.render([self.memory.reserved(), streams, connections, self.pool.lent()])
     }
 
     /// `what` needs `bytes`, and this worker never has more than `most` for it.

@@ -8,10 +8,9 @@ use crate::shapes;
 
 #[test]
 fn a_light_vertex_still_counts_beside_a_far_heavier_one() {
-    // 1 ─ 0 ─ 2 ─ 3 ─ 4 ─ 5   The line must hold 4, and the heaviest vertex, 1, is served already.
-    let weights = [0.0, 3e17, 0.0, 1.0, 1e17, 5.0];
-    let tree = Network::new(&[0, 0, 2, 3, 4], &[1, 2, 3, 4, 5], &[], &weights).unwrap();
-    let query = PlanQuery::from(Query::new().max_length(1.0)).existing([1]);
+    // 1 ─ 2 ─ 0 ─ 3   The line must hold 3, and 2 is served already. Going on to 0 saves 2 of 3.
+    let tree = Network::new(&[2, 2, 3], &[1, 0, 0], &[], &[2.0, 1.0, 1e17, 1e17]).unwrap();
+    let query = PlanQuery::from(Query::new().max_length(1.0)).existing([2]);
     let plan = lcore::plan(&tree, &query).unwrap().plan;
     assert_eq!((plan.cost, plan.optimal), (1.0, true));
 }

@@ -14,13 +14,14 @@ use tokio::sync::Mutex;
 use tokio::task::JoinSet;
 use tokio_stream::StreamExt;
 use tonic::codegen::BoxStream;
+use tonic::service::Routes;
 use tonic::transport::server::{Server, TcpIncoming};
 use tonic::{Request, Response, Status, Streaming};
 
 use crate::harness::{ONE_THREAD, Worker};
 use crate::rpc::{self, endless, line, small, unary};
 
-async fn client_of(addresses: &[SocketAddr]) -> Client {
+pub(crate) async fn client_of(addresses: &[SocketAddr]) -> Client {
     Client::connect(Options::new(addresses.iter().map(ToString::to_string))).await.unwrap()
 }
 
@@ -55,10 +56,19 @@ where
 }
 
 fn serve(worker: impl CoreService) -> SocketAddr {
+    serve_routes(Routes::new(CoreServiceServer::new(worker)))
+}
+
+/// `CoreService`, for a worker that is asked only for plans.
+pub(crate) fn core_routes() -> Routes {
+    Routes::new(CoreServiceServer::new(Old(async |request| solved(request))))
+}
+
+pub(crate) fn serve_routes(routes: Routes) -> SocketAddr {
     let incoming =
         TcpIncoming::bind("127.0.0.1:0".parse().unwrap()).unwrap().with_nodelay(Some(true));
     let address = incoming.local_addr().unwrap();
-    tokio::spawn(Server::builder().serve_with_incoming(CoreServiceServer::new(worker), incoming));
+    tokio::spawn(Server::builder().add_routes(routes).serve_with_incoming(incoming));
     address
 }
 

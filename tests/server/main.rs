@@ -7,6 +7,7 @@ mod client;
 mod faults;
 mod harness;
 mod limits;
+mod lines;
 mod observing;
 mod plans;
 #[path = "../support/process.rs"]

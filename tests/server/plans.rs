@@ -3,35 +3,44 @@
 use lcore::proto::plan_batch_response::Outcome;
 use lcore::proto::plan_service_client::PlanServiceClient;
 use lcore::proto::{
-    JobError, Objective, PlanBatchRequest, PlanQuery, PlanRequest, PlanResponse, Query, Tree,
+    JobError, Network, Objective, PlanBatchRequest, PlanQuery, PlanRequest, PlanResponse, Query,
+    Tree,
 };
 use prost::Message;
 use tokio_stream::wrappers::UnboundedReceiverStream;
 use tonic::Code;
 
 use crate::harness::*;
-use crate::rpc::{self, grid, line, parts, unary};
+use crate::rpc::{self, grid, line, unary};
 
-fn ask(network: Tree, change: impl FnOnce(&mut PlanQuery)) -> PlanRequest {
+pub(crate) fn ask(network: Tree, change: impl FnOnce(&mut PlanQuery)) -> PlanRequest {
     let mut request = PlanRequest::from(unary(network, Query::default()));
     change(request.query.as_mut().unwrap());
     request
 }
 
+fn third<T: Copy>(column: &[T], part: usize) -> Vec<T> {
+    column[column.len() * part / 3..column.len() * (part + 1) / 3].to_vec()
+}
+
 /// Asks through `Plan`, and in three parts through `PlanBatch`. The two must agree.
-async fn plan(worker: &Worker, request: PlanRequest) -> Result<PlanResponse, JobError> {
+pub(crate) async fn plan(worker: &Worker, request: PlanRequest) -> Result<PlanResponse, JobError> {
     let channel = rpc::connect(worker.address).await;
     let mut stub = PlanServiceClient::new(channel).max_decoding_message_size(usize::MAX);
-    let columns = Tree::from(request.network.clone().unwrap());
-    let rows = columns.sources.len() / 3 + 1;
-    let mut query = request.query.clone();
-    let parts =
-        parts("job", &unary(columns, Query::default()), rows).into_iter().map(move |part| {
-            let mut request = PlanBatchRequest::default();
-            (request.network, request.query) = (part.tree.map(Into::into), query.take());
-            (request.job_id, request.more) = (part.job_id, part.more);
-            request
-        });
+    let (whole, mut query) = (request.network.clone().unwrap(), request.query.clone());
+    let parts = (0..3).map(move |part| {
+        let (mut request, mut network) = (PlanBatchRequest::default(), Network::default());
+        network.sources = third(&whole.sources, part);
+        network.targets = third(&whole.targets, part);
+        network.lengths = third(&whole.lengths, part);
+        network.weights = third(&whole.weights, part);
+        network.barred = third(&whole.barred, part);
+        network.one_way = third(&whole.one_way, part);
+        network.build_costs = third(&whole.build_costs, part);
+        (request.network, request.query) = (Some(network), query.take());
+        (request.job_id, request.more) = ("job".into(), part < 2);
+        request
+    });
     let mut responses = stub.plan_batch(tokio_stream::iter(parts)).await.unwrap().into_inner();
     let mut reply = PlanResponse::default();
     let outcome = loop {

@@ -3,6 +3,7 @@
 //! A [`Job`] gathers the requests, and knows what solving them takes. A [`Run`] does that, a turn at
 //! a time, and leaves what it finds in a [`Reply`].
 
+mod borrowed;
 mod decoded;
 mod encoded;
 mod footprint;

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use opentelemetry::Context;
 
+use super::borrowed::{Borrowed, Lender};
 use super::decoded::Decoded;
 use super::encoded::{Job, Terms};
 use super::record::Record;
@@ -39,7 +40,12 @@ pub(in crate::server) struct Run {
     is_measured: bool,
     /// Whether its steps take memory of their own until the reply is whole.
     keeps_steps: bool,
+    /// The query's, which counts from the job's first turn.
+    time_limit: Option<Duration>,
+    first_turn: Option<Instant>,
     state: State,
+    /// Only for a job that may be searched.
+    borrowed: Option<Box<Borrowed>>,
     record: Record,
 }
 
@@ -70,7 +76,23 @@ impl Run {
             && vertices > FEW_VERTICES;
         let is_measured = has_large_steps || !terms.is_batch;
         let (reply, state) = (Reply::new(terms.service), State::Decode(parts, summary));
-        Self { id, reply, reply_size: 0, need, terms, is_measured, keeps_steps, state, record }
+        let time_limit =
+            summary.query.time_limit.and_then(|limit| Duration::try_from_secs_f64(limit).ok());
+        let borrowed = (!footprint.is_core()).then(|| Box::new(Borrowed::new(footprint)));
+        Self {
+            id,
+            reply,
+            reply_size: 0,
+            need,
+            terms,
+            is_measured,
+            keeps_steps,
+            time_limit,
+            first_turn: None,
+            state,
+            borrowed,
+            record,
+        }
     }
 
     pub(in crate::server) fn is_done(&self) -> bool {
@@ -92,11 +114,33 @@ impl Run {
         start: Instant,
         pauses: impl Fn(&Self, Instant) -> bool,
     ) -> Instant {
+        self.work_with(None, start, pauses)
+    }
+
+    /// As [`work`](Self::work), and on idle threads too if there is a `lender`.
+    fn work_with(
+        &mut self,
+        lender: Option<Lender>,
+        start: Instant,
+        pauses: impl Fn(&Self, Instant) -> bool,
+    ) -> Instant {
         self.record.begin_turn(start);
+        let (first_turn, mut now) = (*self.first_turn.get_or_insert(start), start);
         let (_entered, before) = (self.record.span.clone().entered(), self.record.time);
         loop {
+            let mut loan = None;
+            if let State::Plan(planner) = &mut self.state {
+                // The planner's own clock leaves out the time that decoding took.
+                if self.time_limit.is_some_and(|limit| now - first_turn >= limit) {
+                    planner.finish_early();
+                }
+                if let Some((borrowed, lender)) = self.borrowed.as_mut().zip(lender) {
+                    loan = borrowed.lend(planner, lender, &self.record.worker);
+                }
+            }
             let result = catch_unwind(AssertUnwindSafe(|| self.slice()));
-            let now = Instant::now();
+            drop(loan);
+            now = Instant::now();
             self.record.time = before + (now - start);
             let result = result.unwrap_or_else(|_| Err(Refusal::panicked()));
             match result.and_then(|()| self.check_time()) {
@@ -104,6 +148,9 @@ impl Run {
                 Ok(()) if self.is_done() => self.record.end(&self.id, None),
                 Ok(()) if pauses(self, now) => self.record.pause(),
                 Ok(()) => continue,
+            }
+            if self.is_done() {
+                self.borrowed = None;
             }
             return now;
         }
@@ -125,7 +172,7 @@ impl Run {
     ) -> Result<(Box<Self>, Grant), Refusal> {
         let turn = queue.run(move |turn| {
             let (_busy, was_long) = (self.busy(), self.is_long());
-            self.work(Instant::now(), |run, now| {
+            self.work_with(Some((turn, &grant)), Instant::now(), |run, now| {
                 let has_steps = run.terms.is_batch && !run.reply.is_empty();
                 turn.is_over(now) || (has_steps && turn.is_spent(now)) || run.is_long() != was_long
             });

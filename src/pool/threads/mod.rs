@@ -2,6 +2,9 @@
 //!
 //! Nothing is interrupted: a task does some work, asks whether its [`Turn`] is over, and returns.
 //! The next turn goes to the queue that has had the least time, so a newcomer goes first.
+//!
+//! A task may also [borrow](Turn::borrow) the places of idle threads, for a few milliseconds at a time.
+//! Those threads stay free, so a loan delays no task, and is not counted against its queue.
 
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -24,6 +27,7 @@ type Task = Box<dyn FnOnce(&Turn<'_>) + Send>;
 /// A fixed number of threads. They end when the pool is dropped.
 pub(crate) struct Pool {
     shared: Arc<Shared>,
+    threads: usize,
 }
 
 #[derive(Default)]
@@ -38,6 +42,10 @@ struct State {
     waiting: Vec<(Arc<Owner>, VecDeque<Task>)>,
     /// The nanoseconds that a queue would have had, had it always been waiting.
     fair_time: u64,
+    /// The threads that have no task, and how many of their places are lent to how many tasks.
+    idle: usize,
+    lent: usize,
+    borrowers: usize,
     closed: bool,
 }
 
@@ -67,16 +75,63 @@ impl Turn<'_> {
         self.owner.is_gone.load(Relaxed)
             || (self.is_spent(now) && !self.shared.state.lock().waiting.is_empty())
     }
+
+    /// Up to `wanted` places, from an even share of those that no task has or waits for.
+    /// `busy_elsewhere` of the idle threads' processors are in use already.
+    pub(crate) fn borrow(&self, wanted: usize, busy_elsewhere: usize) -> Loan<'_> {
+        let mut state = self.shared.state.lock();
+        let waiting: usize = state.waiting.iter().map(|(_, tasks)| tasks.len()).sum();
+        let spare = state.idle.saturating_sub(waiting + busy_elsewhere);
+        state.borrowers += 1;
+        let threads =
+            wanted.min(spare.div_ceil(state.borrowers)).min(spare.saturating_sub(state.lent));
+        state.lent += threads;
+        Loan { shared: self.shared, threads }
+    }
+}
+
+/// Leave to run so many more threads, until it is dropped.
+pub(crate) struct Loan<'a> {
+    shared: &'a Shared,
+    threads: usize,
+}
+
+impl Loan<'_> {
+    pub(crate) fn threads(&self) -> usize {
+        self.threads
+    }
+
+    pub(crate) fn shrink_to(&mut self, threads: usize) {
+        let returned = self.threads.saturating_sub(threads);
+        self.shared.state.lock().lent -= returned;
+        self.threads -= returned;
+    }
+}
+
+impl Drop for Loan<'_> {
+    fn drop(&mut self) {
+        let mut state = self.shared.state.lock();
+        (state.lent, state.borrowers) = (state.lent - self.threads, state.borrowers - 1);
+    }
 }
 
 impl Pool {
     pub(crate) fn new(name: &str, threads: usize) -> io::Result<Self> {
-        let pool = Self { shared: Arc::default() };
+        let pool = Self { shared: Arc::default(), threads };
         for _ in 0..threads {
             let shared = Arc::clone(&pool.shared);
             thread::Builder::new().name(name.into()).spawn(move || shared.work())?;
         }
         Ok(pool)
+    }
+
+    /// The threads that have a task.
+    pub(crate) fn busy(&self) -> usize {
+        self.threads - self.shared.state.lock().idle
+    }
+
+    pub(crate) fn lent(&self) -> usize {
+        self.shared.state.lock().lent
     }
 
     pub(crate) fn queue(&self) -> Queue {
@@ -104,8 +159,10 @@ impl Shared {
 
     fn next_task(&self) -> Option<(Task, Arc<Owner>)> {
         let mut state = self.state.lock();
+        state.idle += 1;
         self.work_or_close
             .wait_while(&mut state, |state| state.waiting.is_empty() && !state.closed);
+        state.idle -= 1;
         state.pop()
     }
 }
@@ -187,65 +244,4 @@ impl Drop for Queue {
 }
 
 #[cfg(test)]
-mod tests {
-    use std::sync::mpsc;
-
-    use super::*;
-
-    /// Takes the next task, as if those of `long` took ten times as long as any other.
-    fn next_is_long(state: &mut State, long: &Arc<Owner>) -> bool {
-        let (_, owner) = state.pop().unwrap();
-        let is_long = Arc::ptr_eq(&owner, long);
-        state.record(&owner, Duration::from_millis(if is_long { 10 } else { 1 }));
-        is_long
-    }
-
-    #[test]
-    fn a_queue_of_long_turns_gets_as_much_time_as_any_other_and_no_more() {
-        // Short tasks come from one queue, or each from a new one.
-        for is_one_queue in [true, false] {
-            let (mut state, long, mut short) = (State::default(), Arc::default(), Arc::default());
-            let mut long_turns = 0;
-            for _ in 0..11_000 {
-                for owner in [&long, &short] {
-                    if state.position(owner).is_none() {
-                        state.push(owner, Box::new(|_| {}));
-                    }
-                }
-                if next_is_long(&mut state, &long) {
-                    long_turns += 1;
-                } else if !is_one_queue {
-                    short = Arc::default();
-                }
-            }
-            assert!((950..=1050).contains(&long_turns), "{long_turns}");
-        }
-    }
-
-    #[test]
-    fn a_turn_lasts_until_another_task_waits_and_a_dropped_queue_does_not_run() {
-        let pool = Pool::new("test", 1).unwrap();
-        let [first, second, dropped] = [(); 3].map(|()| pool.queue());
-        let ((started, start), (open, gate)) = (mpsc::channel(), mpsc::channel::<()>());
-        let was_over = first.run(move |turn| {
-            let later = Instant::now() + TURN;
-            let alone = turn.is_over(later);
-            started.send(()).unwrap();
-            _ = gate.recv();
-            (alone, turn.is_over(turn.start), turn.is_over(later))
-        });
-        start.recv().unwrap();
-        let (never, next) = (dropped.run(|_| ()), second.run(|_| 7));
-        drop((dropped, open));
-        assert_eq!(was_over.blocking_recv(), Ok((false, false, true)));
-        assert_eq!((never.blocking_recv().ok(), next.blocking_recv()), (None, Ok(7)));
-    }
-
-    #[test]
-    fn a_thread_outlives_a_panic() {
-        let pool = Pool::new("test", 1).unwrap();
-        let queue = pool.queue();
-        assert!(queue.run::<()>(|_| panic!("a bug")).blocking_recv().is_err());
-        assert_eq!(queue.run(|_| 7).blocking_recv(), Ok(7));
-    }
-}
+mod tests;
