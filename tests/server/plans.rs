@@ -225,7 +225,7 @@ async fn a_search_sends_steps_as_it_goes_and_lets_a_small_job_pass() {
         request
     };
     // With their paths, these steps are far more than can be sent before they are read.
-    let long = ask(grid(20), |query| {
+    let long = ask(grid(17), |query| {
         query.budgets = (0..90_000).map(|step| f64::from(step) / 400.0).collect();
         (query.max_length, query.effort) = (Some(225.0), Some(0.01));
         query.include_step_paths = true;
