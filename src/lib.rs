@@ -26,12 +26,20 @@
 //! [`plan`] takes a [`Network`], which may have loops, and the further questions of a [`PlanQuery`].
 //! A [`Planner`] does the same a slice at a time, and hands out steps as they are found.
 //!
-//! All of that needs no feature. `proto` adds the gRPC messages, `client` and `server` the modules of
-//! those names, and `cli`, which is the default, all three and the binary.
+//! All of that needs no feature. `io` adds the readers and writers of files, with the `model` that they
+//! share. `proto` adds the gRPC messages, `client` and `server` the modules of those names, and `cli`,
+//! which is the default, all of these and the binary.
 
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 #[cfg(feature = "client")]
 pub mod client;
+#[cfg(feature = "io")]
+pub mod io;
 mod meter;
+#[cfg(feature = "io")]
+pub mod model;
 mod network;
 mod plan;
 #[cfg(feature = "server")]

@@ -1,9 +1,8 @@
 //! The `lcore` command.
 
-mod cli;
-mod input;
-mod output;
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> std::process::ExitCode {
-    cli::main()
+    lcore::cli::main()
 }

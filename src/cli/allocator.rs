@@ -6,10 +6,7 @@
 
 use std::path::Path;
 
-use lcore::server::Settings;
-
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+use crate::server::Settings;
 
 /// The most that was seen under load, with a margin.
 const KEPT_BY_A_THREAD: usize = 48 << 20;

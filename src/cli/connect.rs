@@ -4,12 +4,17 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::Result;
-use lcore::client::{Client, Options};
+
+use crate::client::{Client, Options};
+use crate::server::Settings;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Workers")]
 pub(super) struct Workers {
-    /// A worker, or a name for several; may be repeated [default: a worker in this process]
+    /// How many threads to use in this process; the answer is the same for any number [default: all]
+    #[arg(long, value_name = "N", conflicts_with = "server", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// A worker, or a name for several; may be repeated [default: this process]
     #[arg(long, value_name = "URL")]
     server: Vec<String>,
     /// The authority, in PEM, that the workers' certificates come from [default: the system's]
@@ -26,21 +31,26 @@ pub(super) struct Workers {
     token_file: Option<PathBuf>,
     /// Fail a job that a worker works on for longer than this; time in a queue does not count
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
-    timeout: Option<Duration>,
+    pub timeout: Option<Duration>,
     /// Give up when no worker can be reached for this long [default: 3 for solve, 30 for batch]
     #[arg(long, value_name = "SECONDS", value_parser = seconds, requires = "server")]
     connect_timeout: Option<Duration>,
 }
 
 impl Workers {
-    /// Whether jobs run in this process, for as long as they take.
-    pub(super) fn is_local_and_untimed(&self) -> bool {
-        self.server.is_empty() && self.timeout.is_none()
+    /// The settings for jobs, if they run in this process.
+    pub(super) fn local_settings(&self) -> Result<Option<Settings>> {
+        if !self.server.is_empty() {
+            return Ok(None);
+        }
+        let mut settings = super::settings(None)?;
+        settings.server.workers = self.threads.map(usize::from).or(settings.server.workers);
+        Ok(Some(settings))
     }
 
     pub(super) async fn connect(self, default_connect_timeout: Duration) -> Result<Client> {
-        let client = if self.server.is_empty() {
-            Client::in_process(&super::settings(None)?).await?
+        let client = if let Some(settings) = self.local_settings()? {
+            Client::in_process(&settings).await?
         } else {
             let mut options = Options::new(self.server);
             options.ca_file = self.ca_file;

@@ -4,13 +4,15 @@ use std::io::{self, Write};
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
+use crate::reference::{Row, Tables};
+use crate::{Query, Question, Spelling, Tree};
 use anyhow::{Context, Result, ensure};
-use lcore::reference::{Row, Tables};
-use lcore::{Query, Tree};
 
-use super::{print, with_notes};
-use crate::input::{self, Format, Labels, Network};
-use crate::output::text::{abridged, write_columns};
+use super::reading::ReadingFlags;
+use super::{print, show_notes};
+use crate::io::write::text::{abridged, write_columns};
+use crate::io::{Input, Reader};
+use crate::model::{LabelledNetwork, Labels};
 
 const MOST_VERTICES: usize = 200;
 
@@ -26,33 +28,33 @@ pub(super) struct Arguments {
     /// The root r, from which savings are measured [default: the best single vertex]
     #[arg(long, value_name = "V", allow_negative_numbers = true)]
     root: Option<String>,
-    /// If the network has loops or islands, take its tree of shortest paths from this vertex
-    #[arg(long, value_name = "V", allow_negative_numbers = true)]
-    tree_from: Option<String>,
     #[command(flatten)]
-    reading: Format,
+    reading: ReadingFlags,
+}
+
+fn read(arguments: &Arguments, reader: &mut Reader) -> Result<LabelledNetwork> {
+    let network = reader.network(Input::file(&arguments.edges))?;
+    let count = network.vertex_count();
+    ensure!(
+        count <= MOST_VERTICES,
+        "the tree has {count} vertices, and explain prints a row for each, so it takes at most \
+         {MOST_VERTICES}; lcore solve takes a tree of any size"
+    );
+    Ok(reader.instance(network, Question::default())?.network)
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<()> {
-    let Network { labels, columns: tree, .. } = with_notes(|notes| {
-        let mut network = input::read_edges(&arguments.edges, &arguments.reading, notes)?;
-        let count = network.labels.len();
-        ensure!(
-            count <= MOST_VERTICES,
-            "the tree has {count} vertices, and explain prints a row for each, so it takes at most \
-             {MOST_VERTICES}; lcore solve takes a tree of any size"
-        );
-        let from = arguments.tree_from.as_deref();
-        input::make_tree(&arguments.edges, &mut network, from, &arguments.reading, notes)?;
-        Ok(network)
-    })?;
+    let mut reader = Reader::new(arguments.reading.options()).spelling(Spelling::Flags);
+    let network = read(arguments, &mut reader);
+    show_notes(&mut reader);
+    let LabelledNetwork { labels, columns: tree, .. } = network?;
     ensure!(
         tree.lengths.iter().all(|&length| length == 1.0),
         "the article's method counts edges, but the file has lengths; add --ignore-lengths"
     );
     let tree = Tree::new(&tree.sources, &tree.targets, &[], &[])?;
     let core = |edges: usize| {
-        lcore::solve(&tree, &Query::new().max_length(edges as f64)).map(|a| a.solution())
+        crate::solve(&tree, &Query::new().max_length(edges as f64)).map(|a| a.solution())
     };
     let root = match &arguments.root {
         Some(label) => labels.find(label).context("--root")?,
@@ -85,7 +87,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
             out,
             "\nα: the least cost of at most ρ edges (28); δ = d(r) − α; and a path that has it"
         )?;
-        write_columns(out, &cores, 0..3)
+        Ok(write_columns(out, &cores, 0..3)?)
     })
 }
 

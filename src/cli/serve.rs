@@ -3,8 +3,8 @@
 use std::net::SocketAddr;
 use std::path::PathBuf;
 
+use crate::server::{Server, ServerSettings, Settings};
 use anyhow::{Result, ensure};
-use lcore::server::{Server, ServerSettings, Settings};
 
 use super::allocator;
 use super::telemetry::Telemetry;

@@ -150,7 +150,7 @@ impl PlanQuery {
     }
 
     /// Whether a vertex at this distance from a plan is covered. Only coverage leaves any out.
-    #[allow(dead_code, reason = "only the reports of the command line ask")]
+    #[cfg(feature = "io")]
     pub(crate) fn covers(&self, distance: f64) -> bool {
         let measure = Measure::of(self);
         !matches!(measure, Measure::Coverage { .. }) || measure.term(1.0, distance) == 0.0

@@ -8,7 +8,6 @@ use super::wire::{Lists, QuerySummary, Service, Summary};
 use crate::pool::Memory;
 use crate::{NetworkColumns, Question};
 
-#[allow(dead_code)]
 impl Limits {
     /// What can be refused before the network is read.
     pub(crate) fn check_question<V>(&self, question: &Question<V>) -> Result<(), String> {
@@ -16,7 +15,6 @@ impl Limits {
     }
 }
 
-#[allow(dead_code)]
 impl Settings {
     /// Refuses what a worker with these settings would, for its counts or for its memory.
     pub(crate) fn admit(

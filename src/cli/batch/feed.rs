@@ -3,9 +3,9 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
+use crate::client::Client;
 use anyhow::Result;
 use indicatif::ProgressBar;
-use lcore::client::Client;
 use tokio::runtime::Handle;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, mpsc};
 
@@ -15,9 +15,10 @@ use super::group::{self, Group, Started};
 use super::line::Failure;
 use super::output::{Finished, Ticket};
 use super::resume::Earlier;
+use crate::cli::request::request;
 use crate::cli::say;
-use crate::input::Notes;
-use crate::input::jobs::{self, Id, Job, Lines};
+use crate::io::jobs::{self, Cities, Id, Job, Lines};
+use crate::model::Notes;
 
 /// What a job counts for in the window, besides its vertices.
 const JOB_OVERHEAD: usize = 2000;
@@ -48,6 +49,7 @@ pub(super) struct Feed {
     /// The ids so far.
     seen: foldhash::HashSet<Box<str>>,
     kept: Kept,
+    cities: Cities,
 }
 
 impl Feed {
@@ -60,8 +62,8 @@ impl Feed {
         progress: ProgressBar,
     ) -> Self {
         let window = (Arc::new(Semaphore::new(window as usize)), window);
-        let (group, noted, seen, kept) = Default::default();
-        Self { client, results, earlier, shard, window, progress, group, noted, seen, kept }
+        let (group, noted, seen, kept, cities) = Default::default();
+        Self { client, results, earlier, shard, window, progress, group, noted, seen, kept, cities }
     }
 
     pub(super) fn run(mut self, mut lines: Lines) -> Result<Kept> {
@@ -116,13 +118,13 @@ impl Feed {
         }
 
         let mut notes = Notes::new();
-        let job = job.read(&lines.folder, &mut notes);
+        let job = job.read(&lines.folder, &mut self.cities, &mut notes);
         self.show(notes);
         match job {
-            Ok((request, legend)) => {
-                let edges = request.network.as_ref().map_or(0, |network| network.sources.len());
-                let (ticket, request) = (self.ticket(edges + 1, replaces), Arc::new(request));
-                self.add(Started { id, place, fingerprint: now, request, legend, ticket });
+            Ok(mut instance) => {
+                let ticket = self.ticket(instance.network().edges().len() + 1, replaces);
+                let request = Arc::new(request(instance.take_columns(), &instance));
+                self.add(Started { id, place, fingerprint: now, request, instance, ticket });
             }
             Err(error) => self.fail(Some(&id), Failure::bad_line(&error, place), replaces),
         }

@@ -8,7 +8,7 @@ use std::time::SystemTime;
 
 use xxhash_rust::xxh3::{Xxh3, xxh3_128};
 
-use crate::input::jobs::Job;
+use crate::io::jobs::{Job, companions};
 
 const MOST_FILES_KNOWN: usize = 10_000;
 
@@ -36,7 +36,10 @@ impl Fingerprinter {
         self.scratch.shrink_to(1 << 20);
         job.files().fold(own, |sum, path| {
             // What is missing, or a pipe, is never known to be as it was.
-            let contents = self.contents(path).unwrap_or_else(|_| fastrand::u128(..));
+            let mut contents = self.contents(path).unwrap_or_else(|_| fastrand::u128(..));
+            for (turn, part) in (1..).zip(companions(path)) {
+                contents ^= self.contents(&part).unwrap_or(0).rotate_left(turn);
+            }
             xxh3_128([sum, contents].map(u128::to_le_bytes).as_flattened())
         })
     }

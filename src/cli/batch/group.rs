@@ -2,26 +2,25 @@
 
 use std::sync::Arc;
 
+use crate::client::{self, Client};
+use crate::proto::PlanRequest;
 use anyhow::Result;
 use futures_util::StreamExt;
 use futures_util::stream::FuturesUnordered;
-use lcore::client::Client;
-use lcore::proto::PlanRequest;
 use tokio::sync::mpsc;
 
 use super::fingerprint::Fingerprint;
 use super::line::Failure;
 use super::output::{Finished, Ticket};
-use crate::input::Legend;
-use crate::input::jobs::{Id, Place};
-use crate::output::json;
+use crate::io::jobs::{Id, Place};
+use crate::model::{Instance, LabelledAnswer};
 
 pub(super) struct Started {
     pub id: Id,
     pub place: Place,
     pub fingerprint: Fingerprint,
     pub request: Arc<PlanRequest>,
-    pub legend: Legend,
+    pub instance: Instance,
     pub ticket: Ticket,
 }
 
@@ -41,13 +40,22 @@ pub(super) async fn solve(
         let (mut finished, mut fatal) = (Finished::default(), None);
         finished.text.reserve(2048 * ready.len());
         for (reply, job) in ready {
-            let (id, legend) = (&job.id, &job.legend);
-            match reply.map_err(|error| Failure::of_job(error, &legend.labels, job.place)) {
-                Ok(reply) => {
-                    let answer = json::Answer { reply: &reply, legend };
-                    finished.add_solved(id, answer, job.fingerprint, job.ticket);
+            let Started { id, place, fingerprint, instance, ticket, .. } = *job;
+            let found = reply.and_then(|reply| {
+                reply
+                    .try_into()
+                    .map_err(|_| client::Error::Unanswered("the reply has no solution".into()))
+            });
+            match found.map_err(|error| Failure::of_job(error, &instance, place)) {
+                Ok(found) => {
+                    finished.add_solved(
+                        &id,
+                        &LabelledAnswer::new(instance, found),
+                        fingerprint,
+                        ticket,
+                    );
                 }
-                Err(Ok(failure)) => finished.add_failed(Some(id), failure, job.ticket),
+                Err(Ok(failure)) => finished.add_failed(Some(&id), failure, ticket),
                 Err(Err(error)) => fatal = Some(error),
             }
         }

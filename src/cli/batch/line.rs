@@ -2,15 +2,16 @@
 
 use std::io::{self, Write};
 
-use lcore::client;
+use crate::client;
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 use tonic::Code;
 
 use super::fingerprint::Fingerprint;
-use crate::input::Labels;
-use crate::input::jobs::{Id, Place};
-use crate::output::json;
+use crate::cli::request::in_labels;
+use crate::io::jobs::{Id, Place};
+use crate::io::write::json;
+use crate::model::{Error, Instance, LabelledAnswer};
 
 /// How every line starts.
 pub(super) const START: &[u8] = br#"{"id":"#;
@@ -37,8 +38,8 @@ impl Failure {
         }
     }
 
-    pub(super) fn bad_line(error: &anyhow::Error, place: Place) -> Self {
-        Self::new(Code::InvalidArgument, "INVALID_JOB", format!("{error:#}"), place)
+    pub(super) fn bad_line(error: &Error, place: Place) -> Self {
+        Self::new(Code::InvalidArgument, "INVALID_JOB", error.to_string(), place)
     }
 
     pub(super) fn repeated_id(place: Place) -> Self {
@@ -53,13 +54,17 @@ impl Failure {
     /// Gives the error back if it is no fault of the job, so that the batch must stop.
     pub(super) fn of_job(
         error: client::Error,
-        labels: &Labels,
+        instance: &Instance,
         place: Place,
     ) -> Result<Self, client::Error> {
         Ok(match error {
             client::Error::Refused(error) => Self {
-                vertices: error.vertices.iter().map(|&vertex| labels.get(vertex).into()).collect(),
-                ..Self::new(error.code.into(), &error.reason, error.message, place)
+                vertices: error
+                    .vertices
+                    .iter()
+                    .map(|&vertex| instance.network().label(vertex).into())
+                    .collect(),
+                ..Self::new(error.code.into(), &error.reason, in_labels(&error, instance), place)
             },
             client::Error::Unanswered(_) => {
                 Self::new(Code::Unavailable, "UNANSWERED", error.to_string(), place)
@@ -75,9 +80,14 @@ impl Failure {
     }
 }
 
-pub(super) fn solved(out: &mut Vec<u8>, id: &Id, answer: json::Answer, fingerprint: Fingerprint) {
+pub(super) fn solved(
+    out: &mut Vec<u8>,
+    id: &Id,
+    answer: &LabelledAnswer,
+    fingerprint: Fingerprint,
+) {
     append(out, id, |out| {
-        answer.write_members(out)?;
+        json::write_members(out, answer)?;
         write!(out, r#","fingerprint":"{fingerprint:032x}""#)
     });
 }

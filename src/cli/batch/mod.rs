@@ -19,7 +19,8 @@ use tokio::task::spawn_blocking;
 
 use super::connect::Workers;
 use super::{is_same_file, say};
-use crate::input::{counted, is_standard_input, jobs};
+use crate::io::{Input, jobs};
+use crate::model::counted;
 use feed::{Feed, Kept};
 use output::{Existing, Output, Tally};
 
@@ -82,7 +83,7 @@ impl FromStr for Shard {
 pub(super) async fn run(arguments: Arguments) -> Result<()> {
     let Arguments { jobs, output, resume, overwrite, shard, window, workers } = arguments;
     let started = Instant::now();
-    let source = if is_standard_input(&jobs) { Path::new("/dev/stdin") } else { &jobs };
+    let source = if Input::is_standard_input(&jobs) { Path::new("/dev/stdin") } else { &jobs };
     ensure!(
         !(output.is_file() && is_same_file(source, &output)),
         "the output would overwrite the jobs"
@@ -99,7 +100,8 @@ pub(super) async fn run(arguments: Arguments) -> Result<()> {
     let (writer, earlier) =
         Output::open(&output, existing).with_context(|| output.display().to_string())?;
 
-    let size = jobs.metadata().ok().filter(|file| file.is_file() && !is_standard_input(&jobs));
+    let size =
+        jobs.metadata().ok().filter(|file| file.is_file() && !Input::is_standard_input(&jobs));
     let progress = progress_bar(size.map(|file| file.len()));
     // The window bounds what is in this channel.
     let (results, to_write) = mpsc::unbounded_channel();
@@ -117,7 +119,7 @@ pub(super) async fn run(arguments: Arguments) -> Result<()> {
     summarize(written, kept.as_ref().ok().filter(|_| resume), started.elapsed());
     kept.context("the batch stopped early, and --resume carries it on")?;
     let failed = written.failed;
-    let output = if is_standard_input(&output) { Path::new("the output") } else { &output };
+    let output = if Input::is_standard_input(&output) { Path::new("the output") } else { &output };
     ensure!(
         failed == 0,
         "{} failed; the lines with \"error\" in {} say why",

@@ -14,8 +14,8 @@ use super::line::{self, Failure};
 use super::resume::{Earlier, drop_lines, resume};
 use super::syncing::{Syncing, sync};
 use crate::cli::say;
-use crate::input::jobs::Id;
-use crate::output::json;
+use crate::io::jobs::Id;
+use crate::model::LabelledAnswer;
 
 /// Failures past this many are in the output alone.
 const MOST_SHOWN: usize = 20;
@@ -59,7 +59,7 @@ impl Finished {
     pub(super) fn add_solved(
         &mut self,
         id: &Id,
-        answer: json::Answer,
+        answer: &LabelledAnswer,
         fingerprint: Fingerprint,
         ticket: Ticket,
     ) {
@@ -91,7 +91,7 @@ pub(super) struct Output {
 
 impl Output {
     pub(super) fn open(path: &Path, existing: Existing) -> Result<(Self, Earlier)> {
-        if crate::input::is_standard_input(path) {
+        if crate::io::Input::is_standard_input(path) {
             ensure!(existing != Existing::Resume, "--resume needs a file");
             return Ok((Self { file: None, syncing: Syncing::default() }, Earlier::new()));
         }

@@ -1,39 +1,45 @@
-//! `lcore solve`.
+//! `lcore plan` and `lcore solve`, which differ only in their defaults.
 
-mod direct;
 mod progress;
+mod work;
 
-use std::cell::OnceCell;
 use std::fs::File;
-use std::io::{self, BufWriter, Write};
+use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::process::ExitCode;
 use std::sync::Arc;
-use std::time::Duration;
 
-use anyhow::{Context, Result, ensure};
-use lcore::proto::PlanRequest;
+use anyhow::{Context, Error, Result, ensure};
+use tokio::task::spawn_blocking;
 
 use super::connect::Workers;
-use super::{allocator, is_same_file, print, say, with_notes};
-use crate::input::{self, Format, Network, Notes, Question, Spelling};
-use crate::output::text::number;
-use crate::output::{Report, csv, geojson, json, plot, table};
+use super::question::QuestionFlags;
+use super::reading::{MapFlags, ReadingFlags};
+use super::{INTERRUPTED, allocator, is_same_file, print, say, show_notes};
+use crate::Spelling;
+use crate::io::write::check_drawable;
+use crate::io::write::text::number;
+use crate::io::{self, Input, Options, Reader};
+use crate::model::{self, Instance, LabelledAnswer, Notes};
 use progress::Progress;
+
+pub(super) const PLAN_EXAMPLES: &str = "Examples:
+  lcore plan streets.osm.pbf --weights zones.csv --existing-from rail.zip --max-length 10km --radius 400m --plot map.svg
+  lcore plan roads.gpkg --weights homes.gpkg --line-where class=main --lines 3 --max-length 8km --format geojson";
+
+pub(super) const SOLVE_EXAMPLES: &str = "Examples:
+  lcore solve edges.csv --weights loads.csv --max-length 160 --plot core.svg
+  lcore solve roads.csv --loops --through Depot --radius 400 --budgets 1000,2000 --format csv";
 
 /// A file of SVG under such a name would open in no program.
 const OTHER_PICTURES: [&str; 10] =
     ["png", "pdf", "jpg", "jpeg", "gif", "webp", "bmp", "tif", "tiff", "eps"];
 
-/// Plan a line on the tree or network in a file
 #[derive(clap::Args)]
-#[command(after_help = "Examples:
-  lcore solve edges.csv --weights loads.csv --max-length 160 --plot core.svg
-  lcore solve roads.csv --loops --through Depot --radius 400 --budgets 1000,2000 --format csv
-  lcore solve streets.geojson --weights homes.geojson --loops --max-length 900 --format geojson")]
 pub(super) struct Arguments {
-    /// A table of edges, GeoJSON lines, GraphML, EPANET's .inp or a file of networkx; - reads standard input
+    /// The network: OpenStreetMap, a GIS layer, a table of edges, GraphML, EPANET and more; - reads standard input
     edges: PathBuf,
-    /// A table of vertices and their weights, or GeoJSON points; an unlisted vertex weighs 0 [default: all weigh 1]
+    /// Vertices, points or areas with their weights; an unlisted vertex weighs 0 [default: all weigh 1]
     #[arg(long, value_name = "FILE")]
     weights: Option<PathBuf>,
     /// A table of vertices with their x and y, for a map
@@ -49,11 +55,15 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "FILE.csv")]
     vertices: Option<PathBuf>,
     #[command(flatten)]
-    question: Question,
+    question: QuestionFlags,
     #[command(flatten)]
-    reading: Format,
+    map: MapFlags,
+    #[command(flatten)]
+    reading: ReadingFlags,
     #[command(flatten)]
     workers: Workers,
+    #[arg(skip)]
+    pub is_plan: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -64,35 +74,60 @@ enum Output {
     Geojson,
 }
 
-pub(super) async fn run(arguments: Arguments) -> Result<()> {
-    if arguments.question.is_for_a_core() && !arguments.question.loops {
+pub(super) async fn run(arguments: Arguments) -> Result<ExitCode> {
+    let (options, settings) = (arguments.options(), arguments.workers.local_settings()?);
+    let outline = arguments.question.checked(&options)?;
+    if outline.is_for_the_core() && !options.allows_loops() {
         allocator::fit_to_stages(&arguments.edges);
     }
     arguments.check_files()?;
-    let (network, request, tree) = with_notes(|notes| arguments.read(notes))?;
-    let Arguments { question, workers, format, plot, vertices, .. } = arguments;
-    let (request, progress) = (Arc::new(request), Arc::new(Progress::new(&question)));
-    let query = request.query.as_ref().context("no query")?;
-    let ask = async {
-        if let Some(tree) = &tree {
-            return direct::solve(Arc::clone(tree), query, Arc::clone(&progress)).await;
-        }
-        let client = workers.connect(Duration::from_secs(3)).await?;
-        Ok(client.plan_with_progress(Arc::clone(&request), |steps| progress.add(steps)).await?)
-    };
-    let reply = progress.show_during(ask).await?;
+    // One path on a tree takes no effort, however much is allowed.
+    let may_search =
+        options.allows_loops() || outline.paths.max(outline.lines) > 1 || outline.leaves > 0;
+    if let Some(settings) = settings.as_ref().filter(|_| may_search) {
+        settings.limits.check_question(&outline).map_err(Error::msg)?;
+    }
 
-    let report = Report {
-        reply: &reply,
-        legend: &question.legend(network.labels, network.changes),
-        query,
-        built: &tree.map_or_else(OnceCell::new, OnceCell::from),
-        network: request.network.as_ref().context("no network")?,
-        cut: &network.cut,
-        geography: &network.geography,
+    let progress = Arc::new(Progress::new(&outline.budgets));
+    let mut reader = Reader::new(options).spelling(Spelling::Flags);
+    reader.is_for_a_worker = settings.is_none();
+    let shown = Arc::clone(&progress);
+    let read = spawn_blocking(move || {
+        let mut notes = Notes::new();
+        (arguments.read(&mut reader, &shown, &mut notes), arguments, reader, notes)
+    });
+    let (instance, arguments, mut reader, notes) = progress.show_during(read).await?;
+    show_notes(&mut reader);
+    notes.iter().for_each(|note| say("note", note));
+
+    let Arguments { workers, format, plot, vertices, .. } = arguments;
+    let (mut instance, is_drawn) = (instance?, plot.is_some() || format == Output::Geojson);
+    let (found, is_interrupted) = match settings {
+        Some(settings) => {
+            let threads = work::admit(&instance, settings)?;
+            if !is_drawn {
+                instance.drop_edges();
+            }
+            progress.show_during(work::here(&instance, threads, workers.timeout, &progress)).await?
+        }
+        None => {
+            (progress.show_during(work::on_a_worker(&instance, workers, &progress)).await?, false)
+        }
     };
-    if !report.cut.sources.is_empty() {
-        let cost = number(report.cost_in_whole()?);
+    write(&LabelledAnswer::new(instance, found), format, plot.as_deref(), vertices.as_deref())?;
+    if is_interrupted {
+        say("note", "interrupted, so this is the best plan so far");
+    }
+    Ok(if is_interrupted { INTERRUPTED.into() } else { ExitCode::SUCCESS })
+}
+
+fn write(
+    answer: &LabelledAnswer,
+    format: Output,
+    plot: Option<&Path>,
+    vertices: Option<&Path>,
+) -> Result<()> {
+    if let Some(cost) = answer.cost_with_loops()?.map(number) {
         say(
             "note",
             &format!(
@@ -100,41 +135,29 @@ pub(super) async fn run(arguments: Arguments) -> Result<()> {
             ),
         );
     }
-    match format {
-        Output::Table => {
-            let reach = report.reach()?;
-            print(|out| table::write(out, &report, reach))
-        }
-        Output::Csv => print(|out| csv::write_steps(out, &report)),
-        Output::Json => print(|out| {
-            write!(out, "{{")?;
-            json::Answer { reply: &reply, legend: report.legend }.write_members(out)?;
-            writeln!(out, "}}")
-        }),
-        Output::Geojson => {
-            let features = geojson::FeatureCollection::new(&report)?;
-            print(|out| features.write(out))
-        }
-    }?;
-    if plot.is_some() || vertices.is_some() {
-        let nearest = report.nearest()?;
-        if let Some(path) = &vertices {
-            save(path, |out| csv::write_vertices(out, &report, &nearest))?;
-        }
-        if let Some(path) = &plot {
-            let picture = plot::draw(&report, &nearest)?;
-            save(path, |out| out.write_all(picture.as_bytes()))?;
-        }
+    if let Some(fault) = &answer.plan().start_fault {
+        say(
+            "note",
+            &format!("--start-from does not meet the question, so the plan may cost more: {fault}"),
+        );
     }
-    Ok(())
+    print(|out| match format {
+        Output::Table => io::write_table(out, answer),
+        Output::Csv => io::write_steps_csv(out, answer),
+        Output::Json => io::write_json(out, answer),
+        Output::Geojson => io::write_geojson(out, answer),
+    })?;
+    vertices.map_or(Ok(()), |path| save(path, |out| io::write_vertices_csv(out, answer)))?;
+    plot.map_or(Ok(()), |path| save(path, |out| io::write_svg(out, answer)))
 }
 
-fn save(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-    let written = File::create(path).map(BufWriter::new).and_then(|mut out| {
+fn save(path: &Path, write: impl FnOnce(&mut BufWriter<File>) -> model::Result<()>) -> Result<()> {
+    let written = || {
+        let mut out = BufWriter::new(File::create(path)?);
         write(&mut out)?;
-        out.flush()
-    });
-    written.with_context(|| path.display().to_string())
+        anyhow::Ok(out.flush()?)
+    };
+    written().with_context(|| path.display().to_string())
 }
 
 fn ending(path: &Path) -> String {
@@ -142,6 +165,10 @@ fn ending(path: &Path) -> String {
 }
 
 impl Arguments {
+    fn options(&self) -> Options {
+        self.map.add_to(self.reading.options(), self.is_plan)
+    }
+
     /// Refuses a call that no files could make right.
     pub(super) fn check(&self) -> Result<()> {
         if let Some(plot) = &self.plot {
@@ -153,15 +180,16 @@ impl Arguments {
                 "--plot draws only SVG; name the file .svg, and let rsvg-convert make a PNG or PDF of it"
             );
         }
-        self.question.check(Spelling::Flags)
+        self.question.checked(&self.options()).map(drop)
     }
 
     fn check_files(&self) -> Result<()> {
         let inputs = || {
             let named = [Some(&self.edges), self.weights.as_ref(), self.coordinates.as_ref()];
-            named.into_iter().flatten().chain(&self.question.existing_from)
+            let lists = self.question.existing_from.iter().chain(&self.question.search.start_from);
+            named.into_iter().flatten().chain(lists)
         };
-        let piped = inputs().filter(|path| input::is_standard_input(path));
+        let piped = inputs().filter(|path| Input::is_standard_input(path));
         ensure!(piped.count() < 2, "two files cannot both come from standard input");
         for (flag, output) in [("--plot", &self.plot), ("--vertices", &self.vertices)] {
             let Some(output) = output else { continue };
@@ -177,45 +205,35 @@ impl Arguments {
         Ok(())
     }
 
-    /// Also builds the tree, if it is to be solved [directly](direct).
     fn read(
         &self,
+        reader: &mut Reader,
+        progress: &Progress,
         notes: &mut Notes,
-    ) -> Result<(Network, PlanRequest, Option<Arc<lcore::Network>>)> {
-        let Self { edges, question, reading, .. } = self;
-        let mut network = input::read_edges(edges, reading, notes)?;
-        if let Some(coordinates) = &self.coordinates {
-            input::read_coordinates(coordinates, &mut network, reading, notes)?;
+    ) -> Result<Instance> {
+        let open = |path: &PathBuf| {
+            progress.reading(path);
+            Input::file(path)
+        };
+        let mut network = reader.network(open(&self.edges))?;
+        if let Some(path) = &self.coordinates {
+            reader.coordinates(open(path), &mut network)?;
         }
         if self.format == Output::Geojson {
-            geojson::check(&network.geography, notes)?;
+            check_drawable(&network.geography, notes)?;
         }
-        if let Some(weights) = &self.weights {
-            input::read_weights(weights, &mut network, reading, notes)?;
+        let mut question = self.question.question(reader.options(), network.unit())?;
+        if let Some(path) = &self.weights {
+            reader.weights(open(path), &mut network)?;
         }
-        let settle = |network: &mut Network, notes: &mut Notes| {
-            question.settle(network, edges, reading, Spelling::Flags, notes)
-        };
-        let is_direct = direct::suits(&network, question, &self.workers)?;
-        // Building a tree checks it, so a search for loops can wait until that fails.
-        let is_unchecked = is_direct && question.keeps_as_it_is(&network, reading)?;
-        if !is_unchecked {
-            settle(&mut network, notes)?;
+        for path in &self.question.existing_from {
+            question
+                .existing
+                .extend(reader.existing(open(path), &mut network).context("--existing-from")?);
         }
-        let is_direct = is_direct && network.has_edges_of_a_tree();
-        let mut request = question.request(&mut network, reading, Spelling::Flags, notes)?;
-        let tree = request.network.as_ref().filter(|_| is_direct).and_then(direct::build);
-        if is_unchecked && tree.is_none() {
-            network.columns = request.network.take().unwrap_or_default();
-            settle(&mut network, notes)?;
-            request.network = Some(std::mem::take(&mut network.columns));
+        if let Some(path) = &self.question.search.start_from {
+            question.start_from = reader.start(open(path), &mut network).context("--start-from")?;
         }
-        let needs_edges = self.plot.is_some()
-            || self.format == Output::Geojson
-            || !network.cut.sources.is_empty();
-        if let Some(columns) = request.network.as_mut().filter(|_| tree.is_some() && !needs_edges) {
-            (columns.sources, columns.targets, columns.lengths) = Default::default();
-        }
-        Ok((network, request, tree))
+        Ok(reader.instance(network, question)?)
     }
 }

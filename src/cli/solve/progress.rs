@@ -1,43 +1,64 @@
-//! A line on the terminal that shows the latest step of a job.
+//! A line on the terminal that shows what is being read, and then how far the plan has come.
 
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use anyhow::Result;
 use indicatif::{ProgressBar, ProgressStyle};
-use lcore::proto::PlanStep;
-use tokio::sync::watch;
+use parking_lot::Mutex;
 
-use crate::input::Question;
-use crate::output::text::number;
+use crate::io::write::text::{abridged, number};
 
-/// A job that is done sooner shows nothing.
+/// Work that is done sooner shows nothing.
 const REDRAW: Duration = Duration::from_millis(200);
 
 pub(super) struct Progress {
     /// How many budgets were listed.
     asked: usize,
-    /// How many steps have come, and the budget and the cost of the last.
-    latest: watch::Sender<(usize, [f64; 2])>,
+    state: Mutex<State>,
+    is_interrupted: AtomicBool,
+}
+
+#[derive(Default)]
+struct State {
+    file: Option<String>,
+    steps: usize,
+    /// The budget and the cost of the last step.
+    last: Option<[f64; 2]>,
+    best_cost: Option<f64>,
 }
 
 impl Progress {
-    pub(super) fn new(question: &Question) -> Self {
-        let mut budgets = question.budgets.clone();
+    pub(super) fn new(budgets: &[f64]) -> Self {
+        let mut budgets = budgets.to_vec();
         budgets.sort_by(f64::total_cmp);
         budgets.dedup();
-        Self { asked: budgets.len(), latest: watch::Sender::default() }
+        Self { asked: budgets.len(), state: Mutex::default(), is_interrupted: false.into() }
     }
 
-    pub(super) fn add(&self, steps: &[PlanStep]) {
-        if let Some(step) = steps.last() {
-            self.latest.send_modify(|now| *now = (now.0 + steps.len(), [step.budget, step.cost]));
-        }
+    pub(super) fn reading(&self, file: &Path) {
+        self.state.lock().file = Some(abridged(&file.to_string_lossy(), 60));
+    }
+
+    pub(super) fn add(&self, steps: usize, last: Option<[f64; 2]>, best_cost: Option<f64>) {
+        let state = &mut *self.state.lock();
+        *state =
+            State { file: None, steps: state.steps + steps, last: last.or(state.last), best_cost };
+    }
+
+    /// Returns whether it was interrupted before.
+    pub(super) fn interrupt(&self) -> bool {
+        self.is_interrupted.swap(true, Ordering::Relaxed)
+    }
+
+    pub(super) fn is_interrupted(&self) -> bool {
+        self.is_interrupted.load(Ordering::Relaxed)
     }
 
     /// Writes nothing unless standard error is a terminal.
-    pub(super) async fn show_during<T>(&self, job: impl Future<Output = Result<T>>) -> Result<T> {
-        let style = ProgressStyle::with_template("{spinner} {msg}  {elapsed}")?;
-        let line = ProgressBar::no_length().with_style(style);
+    pub(super) async fn show_during<T>(&self, work: impl Future<Output = T>) -> T {
+        let style = ProgressStyle::with_template("{spinner} {msg}  {elapsed}");
+        let line = ProgressBar::no_length().with_style(style.expect("the template is valid"));
         let show = async {
             loop {
                 tokio::time::sleep(REDRAW).await;
@@ -45,19 +66,25 @@ impl Progress {
                 line.tick();
             }
         };
-        let result = tokio::select! { result = job => result, never = show => never };
+        let result = tokio::select! { result = work => result, never = show => never };
         line.finish_and_clear();
         result
     }
 
     fn message(&self) -> String {
-        let (count, figures) = *self.latest.borrow();
-        let [budget, cost] = figures.map(number);
-        match (count, self.asked) {
-            (0, _) => "solving".into(),
-            (_, 0) => format!("step {count}: a budget of {budget} costs {cost}"),
-            (_, asked) => format!("step {count} of {asked}: a budget of {budget} costs {cost}"),
-        }
+        let State { file, steps, last, best_cost } = &*self.state.lock();
+        let of = if self.asked > 0 { format!(" of {}", self.asked) } else { String::new() };
+        let stage = match (file, last.map(|figures| figures.map(number))) {
+            _ if self.is_interrupted() => "finishing; Ctrl-C again gives up".into(),
+            (Some(file), _) => format!("reading {file}"),
+            (_, Some([budget, cost])) => {
+                format!("step {steps}{of}: a budget of {budget} costs {cost}")
+            }
+            _ => "solving".into(),
+        };
+        best_cost.map_or(stage.clone(), |cost| {
+            format!("{stage}; the best so far costs {}", number(cost))
+        })
     }
 }
 
@@ -66,14 +93,15 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_line_counts_steps_and_shows_the_last() {
-        let progress =
-            Progress::new(&Question { budgets: vec![3.0, 1.0, 3.0, 2.0], ..Question::default() });
-        assert_eq!(progress.message(), "solving");
-        let mut step = PlanStep::default();
-        (step.budget, step.cost) = (2.0, 7.5);
-        progress.add(&[PlanStep::default(), step]);
-        progress.add(&[]);
-        assert_eq!(progress.message(), "step 2 of 3: a budget of 2 costs 7.5");
+    fn the_line_shows_the_file_then_the_last_step_and_the_best_cost() {
+        let progress = Progress::new(&[3.0, 1.0, 3.0, 2.0]);
+        progress.reading(Path::new("a\x1b.csv"));
+        assert_eq!(progress.message(), r"reading a\u{1b}.csv");
+        progress.add(2, Some([2.0, 7.5]), None);
+        progress.add(0, None, Some(6.0));
+        assert_eq!(
+            progress.message(),
+            "step 2 of 3: a budget of 2 costs 7.5; the best so far costs 6"
+        );
     }
 }

@@ -5,8 +5,8 @@ mod otlp;
 use std::io::{self, IsTerminal};
 use std::time::Duration;
 
+use crate::server::Settings;
 use anyhow::{Context, Result, bail};
-use lcore::server::Settings;
 use opentelemetry::trace::TracerProvider;
 use opentelemetry_sdk::trace::SdkTracerProvider;
 use tracing::level_filters::LevelFilter;
