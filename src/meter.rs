@@ -7,12 +7,15 @@
 use std::pin::{Pin, pin};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU64, AtomicUsize};
+use std::sync::{Arc, Mutex};
 use std::task::{Context, Poll, Waker};
 
 /// Counts work. A unit is about one visit to a vertex.
 ///
 /// Only one thread uses it at a time. It is atomic so that paused work can move to another.
 #[derive(Debug)]
+// The meters of two threads must not share a cache line.
+#[repr(align(128))]
 pub(crate) struct Meter {
     slice: u64,
     spent: AtomicU64,
@@ -85,6 +88,74 @@ impl Meter {
     pub(crate) fn useful_threads(&self) -> usize {
         self.useful_threads.load(Relaxed)
     }
+
+    /// Does a task for each input, on as many threads as each slice may use, and returns their results
+    /// in order. Each has a meter of its own, so that none can tell what ran beside it. Tasks begin in
+    /// order, and no more are half done than there have been threads.
+    pub(crate) async fn spread<I, F>(
+        &self,
+        inputs: impl IntoIterator<Item = I>,
+        task: impl Fn(I, Arc<Self>) -> F,
+    ) -> Vec<F::Output>
+    where
+        F: Future<Output: Send> + Send,
+    {
+        let mut tasks = Vec::from_iter(inputs.into_iter().map(|input| {
+            let meter = Arc::new(Self::new(self.slice));
+            Task { work: Box::pin(task(input, meter.clone())), meter, result: None }
+        }));
+        loop {
+            let open = tasks.iter().filter(|task| task.result.is_none()).count();
+            self.useful_threads.store(open.max(1), Relaxed);
+            if open == 0 {
+                return tasks.into_iter().filter_map(|task| task.result).collect();
+            }
+            self.spend(0).await;
+            self.count(self.advance_all(&mut tasks, open.min(self.threads.load(Relaxed))));
+        }
+    }
+
+    /// Gives each of some threads a slice of the open tasks, and returns the work.
+    fn advance_all<F>(&self, tasks: &mut [Task<F>], threads: usize) -> usize
+    where
+        F: Future<Output: Send> + Send,
+    {
+        // A longer slice pays for starting the threads.
+        let quota = if threads > 1 { self.slice.saturating_mul(4) } else { self.slice };
+        let spent = |tasks: &[Task<F>]| tasks.iter().map(|task| task.meter.spent()).sum::<u64>();
+        let before = spent(tasks);
+        let queue = Mutex::new(tasks.iter_mut().filter(|task| task.result.is_none()));
+        let next = || queue.lock().ok()?.next();
+        let work = || {
+            let mut left = quota;
+            while let Some(task) = (left > 0).then(next).flatten() {
+                task.meter.set_time_used(self.time_used());
+                let goal = task.meter.spent().saturating_add(left);
+                while task.result.is_none() && task.meter.spent() < goal {
+                    if let Poll::Ready(result) = advance(task.work.as_mut()) {
+                        task.result = Some(result);
+                    }
+                }
+                left = goal.saturating_sub(task.meter.spent());
+            }
+        };
+        match threads {
+            1 => work(),
+            _ => std::thread::scope(|scope| {
+                // A thread that cannot be had is done without.
+                (1..threads)
+                    .for_each(|_| _ = std::thread::Builder::new().spawn_scoped(scope, work));
+                work();
+            }),
+        }
+        (spent(tasks) - before) as usize
+    }
+}
+
+struct Task<F: Future> {
+    work: Pin<Box<F>>,
+    meter: Arc<Meter>,
+    result: Option<F::Output>,
 }
 
 /// Suspends the work once, or not at all.

@@ -63,6 +63,11 @@ impl Digraph {
         self.forward.starts.len() - 1
     }
 
+    /// An edge that goes both ways counts twice.
+    pub(crate) fn edge_count(&self) -> usize {
+        self.forward.edges.len()
+    }
+
     pub(crate) fn has_build_costs(&self) -> bool {
         self.has_build_costs
     }

@@ -116,14 +116,4 @@ impl Graph {
         let from = |a| self.links(a).iter().filter(move |link| a < link.to).map(move |l| (a, l));
         (0..self.vertex_count() as u32).flat_map(from)
     }
-
-    /// The length of the edge between two neighbours.
-    pub(crate) fn between(&self, a: u32, b: u32) -> f64 {
-        let links = self.links(a);
-        links[links.partition_point(|link| link.to < b)].length
-    }
-
-    pub(crate) fn length_of(&self, path: &[u32]) -> f64 {
-        path.windows(2).fold(0.0, |sum, edge| sum + self.between(edge[0], edge[1]))
-    }
 }

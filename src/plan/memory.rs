@@ -1,7 +1,13 @@
 //! The most memory that planning takes, so that a worker can grant it beforehand.
 //! `benches/memory.rs` measures what these figures must cover.
 
+/// The most that one level's table of sites and clients may take.
+pub(super) const TABLE_BYTES: usize = 32 << 20;
+/// The most that a run keeps of the minima from each end of its line.
+pub(super) const MINIMA_BYTES: usize = 1 << 20;
+
 /// What can be counted of a job without decoding it.
+#[cfg(feature = "server")]
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Size {
     pub vertices: usize,
@@ -21,6 +27,7 @@ pub(crate) struct Size {
 
 /// From building the network to the last slice, with that slice's steps. The columns come on top
 /// while the network is built, and fit within this.
+#[cfg(feature = "server")]
 pub(crate) fn peak_bytes(size: Size) -> usize {
     let Size { vertices, edges, has_lengths, budgets, existing, is_plain, .. } = size;
     let (fixed, working) = match (edges < vertices, is_plain, has_lengths) {

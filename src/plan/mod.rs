@@ -5,8 +5,6 @@ mod branches;
 mod demand;
 mod farthest;
 mod gains;
-mod loops;
-#[cfg(feature = "server")]
 mod memory;
 mod on_tree;
 mod planner;
@@ -14,6 +12,7 @@ mod precision;
 mod preorder;
 mod query;
 mod rules;
+mod search;
 mod start;
 mod steps;
 mod tree_rules;
@@ -94,8 +93,10 @@ pub fn plan_until(
 /// The query is checked.
 async fn run(network: &Network, query: &PlanQuery, monitor: &Monitor) -> Result<Plan, SolveError> {
     let mut plan = match &network.topology {
-        Topology::Tree(tree) => on_tree::plan(network, tree, query, monitor).await?,
-        Topology::Looped(graph) => loops::plan(graph, query, monitor).await,
+        Topology::Tree(tree) if !is_searched(network, query) => {
+            on_tree::plan(network, tree, query, monitor).await?
+        }
+        _ => search::plan(network, query, monitor).await?,
     };
     (plan.start_cost, plan.start_fault) = start::score(network, query);
     if plan.optimal && (query.bound || query.gap.is_some()) {

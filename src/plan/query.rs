@@ -3,6 +3,7 @@
 use std::ops::Deref;
 
 use super::SEARCHED_STEPS;
+#[cfg(feature = "io")]
 use super::demand::Measure;
 use crate::network::Topology;
 use crate::{Network, Objective, Query, Question, SolveError, Spelling};

@@ -1,7 +1,9 @@
 //! What a question demands of each line, beyond its budget.
 
+use std::ops::{Add, Sub};
+
 use super::PlanQuery;
-use crate::network::{Digraph, Direction};
+use crate::network::{Digraph, Direction, Edge};
 use crate::solver::allowance;
 
 /// The default allows one line of any shape.
@@ -21,6 +23,31 @@ pub(super) struct Rules {
 pub(super) struct Extent {
     pub cost: f64,
     pub length: f64,
+}
+
+impl Extent {
+    #[inline]
+    pub(super) fn of(edge: &Edge) -> Self {
+        Self { cost: edge.cost, length: edge.length }
+    }
+}
+
+impl Add for Extent {
+    type Output = Self;
+
+    #[inline]
+    fn add(self, other: Self) -> Self {
+        Self { cost: self.cost + other.cost, length: self.length + other.length }
+    }
+}
+
+impl Sub for Extent {
+    type Output = Self;
+
+    #[inline]
+    fn sub(self, other: Self) -> Self {
+        Self { cost: self.cost - other.cost, length: self.length - other.length }
+    }
 }
 
 /// Why a line does not meet a question.
@@ -64,13 +91,64 @@ impl Rules {
         }
     }
 
+    /// The vertices that every line holds, in its order.
+    #[inline]
+    pub(super) fn required(&self) -> impl Iterator<Item = u32> {
+        [self.from, self.through, self.to].into_iter().flatten()
+    }
+
+    pub(super) fn renumbered(self, number: impl Fn(u32) -> u32) -> Self {
+        let [from, to, through] = [self.from, self.to, self.through].map(|at| at.map(&number));
+        Self { from, to, through, ..self }
+    }
+
+    /// Whether a line may grow and shrink at its end or, backward, at its start.
+    #[inline]
+    pub(super) fn is_free(&self, end: Direction) -> bool {
+        !self.ring && if end == Direction::Forward { self.to } else { self.from }.is_none()
+    }
+
+    #[inline]
+    pub(super) fn has_free_end(&self) -> bool {
+        self.is_free(Direction::Forward) || self.is_free(Direction::Backward)
+    }
+
+    /// Whether every line may also be run backwards.
+    pub(super) fn is_reversible(&self, digraph: &Digraph) -> bool {
+        digraph.is_symmetric() && (self.ring || self.from.or(self.to).is_none())
+    }
+
+    /// Whether a line's length is limited, and not only what it takes from the budget.
+    #[inline]
+    pub(super) fn minds_length(&self) -> bool {
+        self.max_detour.is_some()
+    }
+
+    /// The greatest length of a line whose ends are so far apart by the shortest way.
+    #[inline]
+    pub(super) fn longest(&self, direct: f64) -> f64 {
+        self.max_detour.map_or(f64::INFINITY, |most| allowance(most * direct))
+    }
+
+    /// Whether a line with these ends and so many vertices has a shape that is allowed. A ring may be
+    /// listed from any of its vertices here.
+    #[inline]
+    pub(super) fn admits(&self, ends: [u32; 2], size: usize, holds: impl Fn(u32) -> bool) -> bool {
+        let has_ends = match self.ring {
+            true => size != 2 && self.from.is_none_or(&holds),
+            false => {
+                self.from.is_none_or(|at| at == ends[0]) && self.to.is_none_or(|at| at == ends[1])
+            }
+        };
+        has_ends && self.through.is_none_or(holds)
+    }
+
     /// The extent of a line, with a ring's closing edge. `None` if it lacks an edge.
     pub(super) fn extent(&self, digraph: &Digraph, line: &[u32]) -> Option<Extent> {
         let closing = line.first().filter(|_| self.ring && line.len() > 1);
         let mut edges = line.iter().zip(line[1..].iter().chain(closing));
         edges.try_fold(Extent::default(), |sum, (&from, &to)| {
-            let edge = digraph.edge(from, to)?;
-            Some(Extent { cost: sum.cost + edge.cost, length: sum.length + edge.length })
+            Some(sum + Extent::of(digraph.edge(from, to)?))
         })
     }
 

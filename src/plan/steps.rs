@@ -16,6 +16,10 @@ pub(super) trait Method {
 
 /// A [`Method`] for which a budget may admit no plan.
 pub(super) trait PartialMethod {
+    /// If not, a step is tried even where the solution fits it. What is tried then does not depend on
+    /// the solution, so more effort cannot do worse.
+    const IS_EXACT: bool = true;
+
     async fn try_best(&mut self, budget: f64) -> Option<Choice>;
 
     /// Tells of the budgets that are asked for next, ascending.
@@ -144,10 +148,24 @@ impl Report<'_> {
     }
 
     /// No step costs more than the one before, or less than the solution, which one may replace.
-    async fn steps(&self, method: &mut impl PartialMethod, budgets: &[f64], solution: &mut Choice) {
+    async fn steps<M: PartialMethod>(
+        &self,
+        method: &mut M,
+        budgets: &[f64],
+        solution: &mut Choice,
+    ) {
         let ends_early = self.spacing == Spacing::Edges && self.query.budgets.is_empty();
         let mut previous = None::<Choice>;
         for &budget in budgets {
+            if !M::IS_EXACT
+                && !solution.optimal
+                && solution.fits(budget)
+                && self.query.limit() != Some(budget)
+                && let Some(found) = method.try_best(budget).await
+                && found.cost < solution.cost
+            {
+                *solution = Choice { optimal: found.cost == 0.0, ..found };
+            }
             let choice = if solution.fits(budget) {
                 &*solution
             } else {

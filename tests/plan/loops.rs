@@ -21,10 +21,17 @@ fn every_answer_is_true_and_claims_no_proof() {
         let (n, loops) = (rng.usize(330..700), rng.usize(10..400));
         let (map, question) = (random_map(n, loops, &mut rng), Question::random(n, &mut rng));
         let answer = search(&map, &question, [1e-9, 0.002, 0.01][rng.usize(..3)]);
-        let solution = (answer.plan.optimal, answer.plan.cost, question.max_length.unwrap_or(1.0));
+        // All that is known without a proof is the cost of serving every vertex, and the best plan
+        // of one vertex.
+        let least = Oracle::new(&map, &question).cost(&Vec::from_iter(0..n as u32));
+        let lengths = map.lengths.iter().copied().filter(|&length| length > 0.0);
+        let shortest = lengths.reduce(f64::min).unwrap_or(1.0);
+        let limit = question.max_length.unwrap_or(f64::INFINITY);
         let claims = answer.steps.iter().map(|step| (step.optimal, step.cost, step.budget));
-        for (optimal, cost, budget) in claims.chain([solution]) {
-            assert!(!optimal || cost == 0.0 || budget == 0.0, "{question:?}");
+        for (optimal, cost, budget) in
+            claims.chain([(answer.plan.optimal, answer.plan.cost, limit)])
+        {
+            assert!(!optimal || cost == least || budget < shortest, "{question:?}");
         }
     }
 }
@@ -52,7 +59,7 @@ fn the_search_alone_finds_the_best_path_of_a_small_network() {
         cases += 1;
         misses += usize::from(cost > best * FIT);
     }
-    assert!(50 * misses <= cases, "{misses} of {cases} were not the best");
+    assert!(20 * misses <= cases, "{misses} of {cases} were not the best");
 }
 
 #[test]

@@ -44,6 +44,43 @@ pub(crate) const FAMILIES: [Family; 3] = [
     ("mains", |n, rng| planar(n, 0.08, rng)),
 ];
 
+/// Families with many edges, ties, lengths of 0 and lumpy weights.
+#[allow(dead_code, reason = "the WebAssembly check has no use for them")]
+pub(crate) const HARD_FAMILIES: [Family; 4] = [
+    ("dense", dense),
+    ("ties", |n, rng| {
+        let map = grid(n, rng);
+        Map { lengths: vec![100.0; map.lengths.len()], ..map }
+    }),
+    ("zeros", |n, rng| {
+        let mut map = planar(n, 0.25, rng);
+        map.lengths.iter_mut().filter(|_| rng.u8(..6) == 0).for_each(|length| *length = 0.0);
+        map
+    }),
+    ("lumpy", |n, rng| {
+        let mut map = planar(n, 0.8, rng);
+        let lump = |rng: &mut Rng| {
+            if rng.u8(..5) == 0 { (1.0 / (rng.f64() + 0.003)).round() } else { 0.0 }
+        };
+        map.weights.iter_mut().for_each(|weight| *weight = lump(rng));
+        map
+    }),
+];
+
+/// Scattered places, each with an edge to some 40 others around it, and to one before it.
+fn dense(n: usize, rng: &mut Rng) -> Map {
+    let places = Vec::from_iter((0..n).map(|_| [rng.f64(), rng.f64()]));
+    let mut map = Map { weights: weights(&places, rng), ..Map::default() };
+    for a in 1..n {
+        let gap = |b: usize| squared(places[a], places[b]);
+        let nearest = (0..a).min_by(|&b, &c| gap(b).total_cmp(&gap(c)));
+        for b in (0..a).filter(|&b| gap(b) < 14.0 / n as f64 || Some(b) == nearest) {
+            map.add(a, b, (1e4 * gap(b).sqrt()).round());
+        }
+    }
+    map
+}
+
 /// Demand around five centres, over a thin spread, at places in the unit square.
 fn weights(places: &[[f64; 2]], rng: &mut Rng) -> Vec<f64> {
     let centres: Vec<[f64; 3]> =
