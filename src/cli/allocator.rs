@@ -4,7 +4,9 @@
 //! mimalloc uses huge pages, and keeps freed memory for a second. Both make large trees much
 //! faster, but they hold memory for each thread that no grant accounts for.
 
+use std::ffi::OsString;
 use std::path::Path;
+use std::sync::OnceLock;
 
 use crate::server::Settings;
 
@@ -13,6 +15,9 @@ const KEPT_BY_A_THREAD: usize = 48 << 20;
 const KEEP_NOTHING: (&str, &str) = ("MIMALLOC_PURGE_DELAY", "0");
 const THRIFTY: [(&str, &str); 2] = [KEEP_NOTHING, ("MIMALLOC_ALLOW_THP", "0")];
 const LARGE_FILE: u64 = 32 << 20;
+
+/// The program and arguments that start this command, where it runs inside another program.
+pub(super) static COMMAND: OnceLock<Vec<OsString>> = OnceLock::new();
 
 /// If the budget has too little slack for that, and the user has not chosen, this starts the
 /// program afresh with the allocator set to be thrifty. It reads its options before `main`, so
@@ -41,8 +46,11 @@ fn is_chosen() -> bool {
 #[cfg(unix)]
 fn restart(options: &[(&str, &str)]) -> std::io::Result<()> {
     use std::os::unix::process::CommandExt;
-    let mut command = std::process::Command::new(std::env::current_exe()?);
-    Err(command.args(std::env::args_os().skip(1)).envs(options.iter().copied()).exec())
+    let (program, arguments) = match COMMAND.get().and_then(|words| words.split_first()) {
+        Some((program, arguments)) => (program.into(), arguments.to_vec()),
+        None => (std::env::current_exe()?, std::env::args_os().skip(1).collect()),
+    };
+    Err(std::process::Command::new(program).args(arguments).envs(options.iter().copied()).exec())
 }
 
 #[cfg(not(unix))]

@@ -3,6 +3,7 @@
 mod allocator;
 mod batch;
 mod connect;
+pub mod embed;
 mod explain;
 mod question;
 mod reading;
@@ -57,7 +58,11 @@ enum Command {
 
 /// Runs the `lcore` command with the arguments of this process.
 pub fn main() -> ExitCode {
-    let mut command = Arguments::parse().command;
+    run(std::env::args_os())
+}
+
+fn run(arguments: impl Iterator<Item = std::ffi::OsString>) -> ExitCode {
+    let mut command = Arguments::parse_from(arguments).command;
     if let Command::Plan(arguments) = &mut command {
         arguments.is_plan = true;
     }

@@ -4,7 +4,9 @@ use std::fmt;
 use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+use super::memory::{Memory, MemoryTable};
 use super::text;
 use crate::model::{Notes, Result, ensure};
 
@@ -17,17 +19,30 @@ const HEAD: u64 = 4096;
 pub struct Input {
     path: PathBuf,
     bytes: Option<Vec<u8>>,
+    pub(super) memory: Option<Arc<Memory>>,
 }
 
 impl Input {
     /// The file at a path, or standard input for `-`. It is opened when it is read.
     pub fn file(path: impl Into<PathBuf>) -> Self {
-        Self { path: path.into(), bytes: None }
+        Self { path: path.into(), bytes: None, memory: None }
     }
 
     /// A file's contents. Its name is for messages, and for the few formats that only an ending tells.
     pub fn bytes(name: impl Into<PathBuf>, bytes: impl Into<Vec<u8>>) -> Self {
-        Self { path: name.into(), bytes: Some(bytes.into()) }
+        Self { path: name.into(), bytes: Some(bytes.into()), memory: None }
+    }
+
+    /// A table in memory, which stands for a file of the same columns. With geometry it is a layer.
+    pub fn table(name: &str, table: MemoryTable) -> Self {
+        Self { memory: Some(Memory::Table(table).into()), ..Self::bytes(name, []) }
+    }
+
+    /// A graph in memory, which is read as GraphML is. The first column of `nodes` has their labels,
+    /// and the first two of `edges` those of their ends. The coordinate system is that of `edges`.
+    pub fn graph(name: &str, nodes: MemoryTable, edges: MemoryTable, is_directed: bool) -> Self {
+        let graph = Memory::Graph { nodes, edges, is_directed };
+        Self { memory: Some(graph.into()), ..Self::bytes(name, []) }
     }
 
     pub(crate) fn is_standard_input(path: &Path) -> bool {

@@ -27,6 +27,7 @@ mod instance;
 #[cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 pub(crate) mod jobs;
 mod layer;
+mod memory;
 mod options;
 mod reader;
 mod steps;
@@ -37,6 +38,7 @@ pub(crate) mod write;
 
 pub use crate::model::{Error, ErrorKind};
 pub use input::Input;
+pub use memory::{MemoryTable, Part, Texts, Values};
 pub use options::{Condition, DecimalMark, Options};
 pub use reader::Reader;
 pub use write::{

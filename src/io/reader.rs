@@ -168,12 +168,16 @@ impl Reader {
         take: impl FnOnce(Contents, &Options, &mut Notes) -> Result<T>,
     ) -> Result<T> {
         self.about(&input.name(), |options, notes| {
-            take(formats::read(input.open()?, role, options, notes)?, options, notes)
+            let contents = match &input.memory {
+                Some(memory) => memory.read(role, options, notes)?,
+                None => formats::read(input.open()?, role, options, notes)?,
+            };
+            take(contents, options, notes)
         })
     }
 
     /// Puts a file's name before every note and error of `work`.
-    fn about<T>(
+    pub(super) fn about<T>(
         &mut self,
         name: &str,
         work: impl FnOnce(&Options, &mut Notes) -> Result<T>,

@@ -99,7 +99,11 @@ impl LabelledAnswer {
     }
 
     /// Each vertex's nearest served one.
-    pub(crate) fn nearest(&self) -> Result<&[Nearest]> {
+    ///
+    /// # Errors
+    ///
+    /// If the plan is not one of this network.
+    pub fn nearest(&self) -> Result<&[Nearest]> {
         if let Some(nearest) = self.nearest.get() {
             return Ok(nearest);
         }

@@ -2,7 +2,7 @@
 
 use std::{fmt, io};
 
-use crate::{NetworkError, QuestionError, SolveError};
+use crate::{NetworkError, QuestionError, SolveError, TreeError};
 
 /// Another library's message is cut to so many characters, as it may repeat the user's text whole.
 const LONGEST_FOREIGN: usize = 400;
@@ -30,6 +30,8 @@ pub enum ErrorKind {
     Io(io::ErrorKind),
     /// The file breaks the rules of its format, is cut off, or has a value that cannot be used.
     Malformed,
+    /// A length, a weight or a cost is negative, or is not finite.
+    InvalidNumber,
     /// The file could be read in more than one way, and an option must choose.
     Ambiguous,
     /// The format or the coordinate system is one that is not read.
@@ -114,8 +116,11 @@ impl From<QuestionError> for Error {
 
 impl From<NetworkError> for Error {
     fn from(error: NetworkError) -> Self {
-        let is_apart = matches!(error, NetworkError::Disconnected { .. });
-        let kind = if is_apart { ErrorKind::Disconnected } else { ErrorKind::Malformed };
+        let kind = match error {
+            NetworkError::Disconnected { .. } => ErrorKind::Disconnected,
+            NetworkError::Columns(TreeError::Overflow) => ErrorKind::InvalidNumber,
+            _ => ErrorKind::Malformed,
+        };
         Self::new(kind, error.to_string())
     }
 }

@@ -1,7 +1,7 @@
 //! `lcore plan` and `lcore solve`, which differ only in their defaults.
 
 mod progress;
-mod work;
+pub(super) mod work;
 
 use std::fs::File;
 use std::io::{BufWriter, Write};

@@ -14,10 +14,14 @@ use crate::model::Instance;
 use crate::server::Settings;
 use crate::{PlanAnswer, Planner, SolveError, client};
 
+pub(in crate::cli) fn is_core(instance: &Instance) -> bool {
+    instance.query().is_plain() && instance.network().has_edges_of_a_tree()
+}
+
 /// Refuses what a worker with these settings would. Returns the number of threads.
-pub(super) fn admit(instance: &Instance, mut settings: Settings) -> Result<usize> {
+pub(in crate::cli) fn admit(instance: &Instance, mut settings: Settings) -> Result<usize> {
     // A core takes no more memory than reading its file did, so only a stated budget limits it.
-    if instance.query().is_plain() && instance.network().has_edges_of_a_tree() {
+    if is_core(instance) {
         settings.limits.memory_bytes.get_or_insert(usize::MAX / 64);
     }
     settings.admit(instance.network().columns(), instance.query()).map_err(Error::msg)?;

@@ -1,11 +1,13 @@
 //! Things with named attributes, such as the features of GeoJSON, seen as the rows of a table.
 
 use std::fmt::{Display, Write};
+use std::sync::Arc;
 
 use foldhash::HashMap;
 use serde_json::{Map, Value};
 
 use super::numbers;
+use crate::io::memory::Column;
 use crate::model::{Context, Result, ensure, quoted};
 
 const MOST_NAMES: usize = 4096;
@@ -22,11 +24,26 @@ pub(crate) struct Attributes {
     cells: Vec<(usize, usize)>,
     /// Each row's first cell.
     rows: Vec<usize>,
+    /// A table in memory has its number of rows and its columns here, and no cells.
+    given: (usize, Vec<Arc<Column>>),
 }
 
 impl Attributes {
+    pub(crate) fn of_columns<'a>(
+        rows: usize,
+        columns: impl Iterator<Item = (&'a String, &'a Arc<Column>)>,
+    ) -> Result<Self> {
+        let mut all = Self { given: (rows, Vec::new()), ..Self::default() };
+        for (name, column) in columns {
+            let is_new = all.column(name)? == all.given.1.len();
+            ensure!(is_new, Ambiguous: "two columns are named {}", quoted(name));
+            all.given.1.push(Arc::clone(column));
+        }
+        Ok(all)
+    }
+
     pub(crate) fn len(&self) -> usize {
-        self.rows.len()
+        self.rows.len() + self.given.0
     }
 
     /// The column of this name, which may be a new one.
@@ -75,7 +92,20 @@ impl Attributes {
         })
     }
 
+    /// The cell, if it is a number in memory, which need not be spelt and parsed.
+    #[inline]
+    pub(crate) fn given_number(&self, row: usize, column: usize) -> Option<f64> {
+        self.given.1.get(column)?.number(row)
+    }
+
+    pub(crate) fn is_blank(&self, row: usize, column: usize) -> bool {
+        self.given_number(row, column).is_none() && self.cell(row, column).is_empty()
+    }
+
     pub(crate) fn cell(&self, row: usize, column: usize) -> &str {
+        if let Some(given) = self.given.1.get(column) {
+            return given.cell(row);
+        }
         let mut own = self.rows[row]..self.rows.get(row + 1).copied().unwrap_or(self.cells.len());
         match own.find(|&cell| self.cells[cell].0 == column) {
             Some(0) => &self.text[..self.cells[0].1],
@@ -85,7 +115,15 @@ impl Attributes {
     }
 
     /// A length or a weight, or `None` if the cell is empty.
+    #[inline]
     pub(crate) fn number(&self, row: usize, column: usize, what: &str) -> Result<Option<f64>> {
+        match self.given_number(row, column) {
+            Some(number) => numbers::check(what, number).map(Some),
+            None => self.parse_number(row, column, what),
+        }
+    }
+
+    fn parse_number(&self, row: usize, column: usize, what: &str) -> Result<Option<f64>> {
         let text = self.cell(row, column).trim();
         if text.is_empty() {
             return Ok(None);

@@ -2,7 +2,7 @@
 
 use super::attributes::Attributes;
 use super::line_columns::LineColumns;
-use super::names::{self, find_length, listed};
+use super::names::{self, find_length, listed, may_rival_weight};
 use super::selection::Selection;
 use super::units::Units;
 use crate::io::Options;
@@ -32,12 +32,14 @@ impl<'a> EdgeAttributes<'a> {
         })
     }
 
+    #[inline]
     pub(crate) fn keeps(&mut self, row: usize) -> Result<bool> {
         self.selection.keeps(|column| self.rows.cell(row, column))
     }
 
     /// Call this once for each edge that is made of the row, with the edge's share of it. Returns the
     /// edge's length, if the row has one.
+    #[inline]
     pub(crate) fn read(&mut self, row: usize, place: u32, share: f64) -> Result<Option<f64>> {
         let cell = |column| self.rows.cell(row, column);
         self.for_lines.read(cell, place, share)?;
@@ -99,8 +101,16 @@ fn length_column(rows: &Attributes, options: &Options) -> Result<Option<usize>> 
     let may_be =
         |&column: &usize| !matches!(find_length(&rows.names[column..=column], None), Ok(None));
     let candidates: Vec<usize> = (0..rows.names.len()).filter(may_be).collect();
-    let has_one = |&row: &usize| candidates.iter().any(|&at| !rows.cell(row, at).is_empty());
+    if candidates.is_empty() {
+        return Ok(None);
+    }
+    let has_one = |&row: &usize| candidates.iter().any(|&at| !rows.is_blank(row, at));
     let Some(row) = (0..rows.len()).find(has_one) else { return Ok(None) };
-    let own = |column| if rows.cell(row, column).is_empty() { "" } else { &rows.names[column] };
+    // Other cells are not looked at, as a column in memory would have to be fetched for that.
+    let is_absent = |column: usize| {
+        (candidates.contains(&column) || may_rival_weight(&rows.names[column]))
+            && rows.is_blank(row, column)
+    };
+    let own = |column| if is_absent(column) { "" } else { &rows.names[column] };
     find_length(&(0..rows.names.len()).map(|column| own(column).into()).collect::<Vec<_>>(), None)
 }

@@ -52,7 +52,7 @@ pub(crate) const WEIGHT: Names = Names {
 /// networkx's `weight` is the length only where nothing else could be.
 pub(crate) fn find_length(header: &[String], chosen: Option<&str>) -> Result<Option<usize>> {
     let found = LENGTH.find(header, chosen)?;
-    let is_rival = |name: &&String| ["len", "dist"].iter().any(|part| plain(name).contains(part));
+    let is_rival = |name: &&String| may_rival_weight(name);
     if let (None, Some(column), Some(rival)) = (chosen, found, header.iter().find(is_rival))
         && plain(&header[column]).starts_with("weight")
     {
@@ -65,6 +65,10 @@ pub(crate) fn find_length(header: &[String], chosen: Option<&str>) -> Result<Opt
         );
     }
     Ok(found)
+}
+
+pub(crate) fn may_rival_weight(name: &str) -> bool {
+    ["len", "dist"].iter().any(|part| plain(name).contains(part))
 }
 
 /// The unit in the name of a column of lengths: `length_km`, `Length (ft)` or `miles`.

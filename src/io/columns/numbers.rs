@@ -122,7 +122,7 @@ fn short_decimal(text: &[u8]) -> Option<(f64, bool)> {
 pub(crate) fn check(what: &str, number: f64) -> Result<f64> {
     ensure!(
         (0.0..f64::INFINITY).contains(&number),
-        "the {what} {number:?} must be finite and not negative"
+        InvalidNumber: "the {what} {number:?} must be finite and not negative"
     );
     Ok(number)
 }

@@ -27,10 +27,16 @@ impl<'a> Roots<'a> {
         Self { ends, given, found: Vec::new() }
     }
 
+    /// Whether any row could be a root's.
+    #[inline]
+    pub(crate) fn may_occur(&self) -> bool {
+        self.ends.parents != [false; 2]
+    }
+
     /// If these are the ends of a root's row, which of them is the root.
     #[inline]
     pub(crate) fn root_of(&mut self, ends: [&str; 2], place: u32) -> Option<usize> {
-        if self.ends.parents == [false; 2] {
+        if !self.may_occur() {
             return None;
         }
         let is_none = |side: usize| self.is_marker(ends[side]) || ends[0] == ends[1];

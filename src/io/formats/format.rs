@@ -17,6 +17,7 @@ pub(crate) enum Role {
 }
 
 /// What a file turns out to hold.
+#[allow(clippy::large_enum_variant, reason = "there is one for each file")]
 pub(crate) enum Contents {
     Network(Box<LabelledNetwork>),
     /// Features, which still have to be joined into a network, or placed on one.

@@ -10,7 +10,7 @@ mod geojson;
 mod graphml;
 mod json;
 mod node_link;
-mod nodes;
+pub(super) mod nodes;
 mod swc;
 mod tntp;
 

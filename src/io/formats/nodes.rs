@@ -4,11 +4,11 @@ use crate::io::Options;
 use crate::io::columns::attributes::Attributes;
 use crate::io::columns::names::{WEIGHT, find_axes, is_named, listed};
 use crate::io::columns::numbers::is_number;
-use crate::io::coordinates::parse_point;
+use crate::io::coordinates::{parse_point, point};
 use crate::model::{Context, LabelledNetwork, Notes, Result, quoted};
 
 /// Reads the points, and the weights if their attribute is chosen. Row `v` is the vertex `v`.
-pub(super) fn read(
+pub(crate) fn read(
     nodes: &Attributes,
     network: &mut LabelledNetwork,
     options: &Options,
@@ -16,7 +16,10 @@ pub(super) fn read(
 ) -> Result<()> {
     let axes = find_axes(&nodes.names);
     if let Some((axes, are_degrees)) = axes {
-        let point = |row| parse_point(axes.map(|column| nodes.cell(row, column))).ok();
+        let point = |row| match axes.map(|column| nodes.given_number(row, column)) {
+            [Some(x), Some(y)] => point(x, y).ok(),
+            _ => parse_point(axes.map(|column| nodes.cell(row, column))).ok(),
+        };
         network.geography.points = (0..nodes.len()).map(point).collect();
         network.judge_points(are_degrees, options, notes)?;
     }
@@ -34,8 +37,9 @@ pub(super) fn read(
     }
     network.used.offered_weights.clone_from(&nodes.names);
     let is_other = |&column: &usize| {
-        let mut cells = (0..nodes.len().min(200)).map(|row| nodes.cell(row, column));
-        axes.is_none_or(|axes| !axes.0.contains(&column)) && cells.any(is_number)
+        let has_one =
+            |row| nodes.given_number(row, column).is_some() || is_number(nodes.cell(row, column));
+        axes.is_none_or(|axes| !axes.0.contains(&column)) && (0..nodes.len().min(200)).any(has_one)
     };
     let others = listed((0..nodes.names.len()).filter(is_other).map(|column| &nodes.names[column]));
     if !others.is_empty() {

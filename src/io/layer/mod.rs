@@ -12,5 +12,5 @@ mod wkt;
 pub(crate) use edges::into_network;
 pub(crate) use features::Layer;
 pub(crate) use geometry::{Geometry, GeometryBuilder, Position, chain, position};
-pub(crate) use table::{from_table, has_geometry};
+pub(crate) use table::{from_table, from_wkt, has_geometry};
 pub(crate) use wkt::{wkt_column, wkt_line};

@@ -3,6 +3,7 @@
 use super::features::Layer;
 use super::geometry::Geometry;
 use super::wkt::{parse_wkt, wkt_column};
+use crate::io::columns::attributes::Attributes;
 use crate::io::columns::names::find_axes;
 use crate::io::columns::numbers::is_missing;
 use crate::io::coordinates::parse_point;
@@ -12,6 +13,17 @@ use crate::model::{Context, Crs, Result, quoted};
 /// Whether a header names coordinates, or a column of well-known text.
 pub(crate) fn has_geometry(header: &[String]) -> bool {
     find_axes(header).is_some() || wkt_column(header).is_some()
+}
+
+/// Rows that have a column of well-known text.
+pub(crate) fn from_wkt(attributes: Attributes) -> Result<Layer> {
+    let column = wkt_column(&attributes.names).context("has no geometry")?;
+    let parse = |row| match attributes.cell(row, column) {
+        text if is_missing(text) => Ok(Geometry::None),
+        text => parse_wkt(text).context("is not well-known text").at("feature", row + 1),
+    };
+    let geometries = (0..attributes.len()).map(parse).collect::<Result<_>>()?;
+    Ok(Layer { geometries, attributes, may_be_planar: true, ..Layer::default() })
 }
 
 pub(crate) fn from_table(table: &mut Table) -> Result<Layer> {

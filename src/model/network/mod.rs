@@ -80,6 +80,11 @@ impl LabelledNetwork {
         self.unit
     }
 
+    /// Whether its points are longitude and latitude.
+    pub fn is_in_degrees(&self) -> bool {
+        self.geography.is_in_degrees
+    }
+
     /// `place_name` is what the file has an edge in, such as "line". More `edges` may be added.
     pub(crate) fn new(place_name: &'static str, edges: usize) -> Self {
         let mut network = Self::without_edges(Labels::with_capacity(edges + 1), place_name);
