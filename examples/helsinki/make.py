@@ -27,6 +27,17 @@ def write_streets() -> None:
             writer.add(way)
 
 
+def write_xml() -> None:
+    """For OSMnx, which reads only XML, and no way that runs off the extract."""
+    streets = str(HERE / "streets.osm.pbf")
+    known = {node.id for node in osmium.FileProcessor(streets, osmium.osm.NODE)}
+    out = osmium.io.File(str(HERE / "streets.osm.bz2"), "osm.bz2,add_metadata=false")
+    with osmium.BackReferenceWriter(out, streets, overwrite=True) as writer:
+        for way in osmium.FileProcessor(streets, osmium.osm.WAY):
+            if isinstance(way, osmium.osm.Way) and all(node.ref in known for node in way.nodes):
+                writer.add(way)
+
+
 def write_buildings() -> None:
     geod, shapes = pyproj.Geod(ellps="WGS84"), osmium.geom.WKBFactory()
     buildings = osmium.FileProcessor(EXTRACT).with_areas()
@@ -57,5 +68,6 @@ def write_stops() -> None:
 
 if __name__ == "__main__":
     write_streets()
+    write_xml()
     write_buildings()
     write_stops()
