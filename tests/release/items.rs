@@ -215,6 +215,90 @@ fn messages(outcome: lcore::proto::solve_batch_response::Outcome, rule: lcore::p
     let _: (f64, u32, u32) = (query.max_length(), query.through_vertex(), query.baseline_vertex());
 }
 
+fn networks(error: lcore::NetworkError) {
+    use lcore::{Nearest, Network, NetworkError, Reach, Tree, TreeError};
+    have!([Plain + From<Tree>]: Network);
+    have!([Plain + Copy + PartialEq]: Nearest, Reach);
+    have!([Plain + PartialEq + Error]: NetworkError);
+    let _: Result<Network, NetworkError> = Network::new(&[0u32][..], &[1u32][..], &[1f64][..], &[]);
+    let _: fn(&Network) -> usize = Network::vertex_count;
+    let _: fn(&Network) -> bool = Network::is_tree;
+    let _: fn(&Network, &[u32]) -> Option<Vec<Nearest>> = Network::nearest;
+    let _: fn(&Network, &[u32]) -> Option<Reach> = Network::reach;
+    let _: Option<Vec<bool>> =
+        lcore::shortest_path_tree(&[0u32][..], &[1u32][..], &[1f64][..], 0u32);
+    fields!(Nearest { distance: f64; vertex: u32; });
+    fields!(Reach { mean, greatest: f64; farthest: u32; });
+    let _: &[u32] = error.vertices();
+    match error {
+        NetworkError::Columns(error) => drop::<TreeError>(error),
+        NetworkError::VertexOutOfRange { edge, vertex, edges, .. } => {
+            let _: (usize, u32, usize) = (edge, vertex, edges);
+        }
+        NetworkError::Disconnected { vertices, .. } => drop::<Vec<u32>>(vertices),
+        _ => {}
+    }
+}
+
+fn plans(network: lcore::Network) {
+    use lcore::{
+        Objective, Plan, PlanAnswer, PlanQuery, PlanStep, PlanSteps, Planner, Query, Slice,
+        SolveError,
+    };
+    fn movable<T: Debug + Send + Unpin + Iterator<Item = Result<Slice, SolveError>>>() {}
+    movable::<Planner>();
+    have!([Plain + Copy + Default + Eq]: Objective);
+    have!([Plain + Default + PartialEq + From<Query>]: PlanQuery);
+    have!([Plain + PartialEq]: Plan, PlanStep, PlanAnswer);
+    have!([Plain]: Slice);
+    have!([Plain + Default + ExactSizeIterator<Item = PlanStep>]: PlanSteps);
+    fields!(Plan { length, cost, saving, baseline_cost: f64; start, end: u32; optimal: bool; paths: Vec<Vec<u32>>; });
+    fields!(PlanStep { budget, length, cost, saving: f64; start, end: u32; optimal: bool; paths: Vec<Vec<u32>>; });
+    fields!(PlanAnswer { steps: Vec<PlanStep>; plan: Plan; });
+    fields!(Slice { steps: PlanSteps; plan: Option<Plan>; });
+
+    let _ = [Objective::Total, Objective::Farthest, Objective::Coverage];
+    let query =
+        PlanQuery::default().objective(Objective::Total).radius(1.0).radius(None).existing([0u32]);
+    let query = query.paths(1u32).leaves(0u32).effort(1.0).effort(None).include_step_paths(true);
+    let _: Result<PlanAnswer, SolveError> = lcore::plan(&network, &query);
+    let _: Result<PlanAnswer, SolveError> = lcore::plan_until(&network, &query, || false);
+    let _: Result<Planner, SolveError> = Planner::new(network.clone(), query.clone());
+    let _: Result<Planner, SolveError> = Planner::new(Arc::new(network), query);
+}
+
+fn plan_messages(client: lcore::client::Client, request: lcore::proto::PlanRequest) {
+    use lcore::proto::*;
+    fields!(Network { sources, targets: Vec<u32>; lengths, weights: Vec<f64>; });
+    fields!(PlanQuery {
+        max_length, radius, effort: Option<f64>;
+        budgets: Vec<f64>;
+        length_rule, objective: i32;
+        through_vertex, baseline_vertex: Option<u32>;
+        skip_steps, include_step_paths: bool;
+        existing: Vec<u32>;
+        paths, leaves: u32;
+    });
+    fields!(PlanStep { budget, length, cost, saving: f64; start, end: u32; path, path_sizes: Vec<u32>; optimal: bool; });
+    fields!(PlanSolution { length, cost, saving, baseline_cost: f64; start, end: u32; path_sizes: Vec<u32>; optimal: bool; });
+    fields!(PlanRequest { network: Option<Network>; query: Option<PlanQuery>; });
+    fields!(PlanResponse { steps: Vec<PlanStep>; path: Vec<u32>; solution: Option<PlanSolution>; });
+    fields!(PlanBatchRequest { network: Option<Network>; query: Option<PlanQuery>; job_id: String; more: bool; });
+    fields!(PlanBatchResponse { steps: Vec<PlanStep>; path: Vec<u32>; job_id: String; });
+    have!([Plain + Default + PartialEq + prost::Message]:
+        Network, PlanQuery, PlanStep, PlanSolution, PlanRequest, PlanResponse, PlanBatchRequest, PlanBatchResponse);
+    have!([From<Tree> + Into<Tree>]: Network);
+    have!([From<Query>]: PlanQuery);
+    have!([From<SolveCoreRequest>]: PlanRequest);
+    have!([From<Step> + Into<Step>]: PlanStep);
+    have!([From<Solution> + Into<Solution>]: PlanSolution);
+    have!([From<SolveCoreResponse> + Into<SolveCoreResponse>]: PlanResponse);
+
+    type Reply = Result<PlanResponse, lcore::client::Error>;
+    gives::<Reply>(client.plan(request.clone()));
+    gives::<Reply>(client.plan_with_progress(Arc::new(request), |_: &[PlanStep]| {}));
+}
+
 /// A further RPC would break every such implementation.
 mod service {
     use lcore::proto::core_service_client::CoreServiceClient;
