@@ -26,9 +26,6 @@ pub(crate) use labels::Labels;
 pub use length::{Length, Lengths, Unit};
 pub use network::LabelledNetwork;
 pub(crate) use network::{Cut, NO_STREET, UsedOptions};
-pub(crate) use plane::Plane;
+pub(crate) use plane::{Plane, Point};
 pub(crate) use trace::{STRAY_PLAN, Tracer};
 pub(crate) use words::{counted, first_few, quoted};
-
-/// x and y, or longitude and latitude.
-pub(crate) type Point = [f64; 2];

@@ -1,6 +1,7 @@
 //! A flat map of a network's surroundings, for finding what is near.
 
-use super::Point;
+/// x and y, or longitude and latitude.
+pub(crate) type Point = [f64; 2];
 
 /// The network's own coordinates, scaled to be true at its middle. A straight line of the file stays
 /// straight, and a network may lie across the 180th meridian.

@@ -3,20 +3,20 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use crate::client::Client;
 use anyhow::Result;
 use indicatif::ProgressBar;
 use tokio::runtime::Handle;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, mpsc};
 
-use super::Shard;
 use super::fingerprint::Fingerprinter;
 use super::group::{self, Group, Started};
 use super::line::Failure;
 use super::output::{Finished, Ticket};
 use super::resume::Earlier;
+use super::shard::Shard;
 use crate::cli::request::request;
 use crate::cli::say;
+use crate::client::Client;
 use crate::io::jobs::{self, Cities, Id, Job, Lines};
 use crate::model::Notes;
 

@@ -6,10 +6,10 @@ mod group;
 mod line;
 mod output;
 mod resume;
+mod shard;
 mod syncing;
 
 use std::path::{Path, PathBuf};
-use std::str::FromStr;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
@@ -23,6 +23,7 @@ use crate::io::{Input, jobs};
 use crate::model::counted;
 use feed::{Feed, Kept};
 use output::{Existing, Output, Tally};
+use shard::Shard;
 
 /// Solve a JSON Lines file of jobs, of any size, on one or more workers
 #[derive(clap::Args)]
@@ -53,31 +54,6 @@ pub(super) struct Arguments {
     window: u32,
     #[command(flatten)]
     workers: Workers,
-}
-
-#[derive(Clone, Copy)]
-struct Shard {
-    index: u32,
-    count: u32,
-}
-
-impl Shard {
-    /// Stored results depend on this staying as it is.
-    fn holds(self, key: &str) -> bool {
-        crc32fast::hash(key.as_bytes()) % self.count == self.index
-    }
-}
-
-impl FromStr for Shard {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let parse = |(index, count): (&str, &str)| {
-            Some(Self { index: index.parse().ok()?, count: count.parse().ok()? })
-        };
-        let shard = text.split_once('/').and_then(parse).filter(|shard| shard.index < shard.count);
-        shard.ok_or("expected I/N with I from 0 to N - 1, such as 0/4")
-    }
 }
 
 pub(super) async fn run(arguments: Arguments) -> Result<()> {

@@ -1,8 +1,8 @@
 //! Which delimiter a table has.
 
+use super::header::{self, Kind};
 use super::records::SPACES;
 use super::sample::{Row, data, sample, usual_width};
-use super::{Kind, header};
 use crate::io::columns::numbers::is_number;
 use crate::model::{Context, Result, bail};
 

@@ -1,11 +1,19 @@
 //! Which row is a table's header, and which rows above it are a title.
 
-use super::Kind;
-use super::dialect::Dialect;
 use super::records::SPACES;
 use super::sample::{Row, data};
 use crate::io::columns::numbers::is_number;
 use crate::model::{Result, bail, ensure};
+
+/// Tells whether some cells name the columns, given a test for text that other rows have too.
+pub(crate) type IsHeader<'a> = &'a dyn Fn(&[String], &dyn Fn(&str) -> bool) -> bool;
+
+/// What a table is expected to hold.
+pub(crate) struct Kind<'a> {
+    pub is_header: IsHeader<'a>,
+    /// The cells of a row that needs no header: its labels, and then a number.
+    pub plain_width: usize,
+}
 
 /// The first row that names known columns. A comment counts if it stands above data of its width,
 /// as numpy writes it.
@@ -52,18 +60,23 @@ pub(super) struct Top {
 }
 
 /// Returns `None` if there is nothing but comments and titles.
-pub(super) fn top(text: &str, dialect: &Dialect) -> Result<Option<Top>> {
-    let Dialect { rows, width, .. } = dialect;
+pub(super) fn top(
+    text: &str,
+    rows: &[Row],
+    delimiter: u8,
+    width: usize,
+    named: Option<usize>,
+) -> Result<Option<Top>> {
     let header = |index| {
-        let lacks_row_names = lacks_row_names(&rows[index..], dialect.delimiter);
+        let lacks_row_names = lacks_row_names(&rows[index..], delimiter);
         Ok(Some(Top { index, is_header: true, lacks_row_names }))
     };
-    if let Some(index) = dialect.header {
+    if let Some(index) = named {
         return header(index);
     }
     // A title has another width than the data, and one cell or a word for its first.
     let is_title = |cells: &[String]| {
-        cells.len() != *width && (cells.len() == 1 || cells[0].starts_with(char::is_alphabetic))
+        cells.len() != width && (cells.len() == 1 || cells[0].starts_with(char::is_alphabetic))
     };
     let first = rows.iter().position(|row| !row.is_comment && !is_title(&row.cells));
     let Some(first) = first else { return Ok(None) };
@@ -72,7 +85,7 @@ pub(super) fn top(text: &str, dialect: &Dialect) -> Result<Option<Top>> {
     if let Some(index) = rows[..first].iter().rposition(|row| !row.is_comment) {
         let (above, below) = (&rows[index], &rows[first]);
         let is_words = above.cells.len() > 1 && !above.cells.iter().any(|cell| is_number(cell));
-        let has_empty_column = above.cells.len() > *width && above.count == below.count;
+        let has_empty_column = above.cells.len() > width && above.count == below.count;
         if is_words
             && (has_empty_column
                 || above.quoted.0 == above.count
@@ -94,7 +107,7 @@ pub(super) fn top(text: &str, dialect: &Dialect) -> Result<Option<Top>> {
                );
     }
     if let [top, second, third, ..] = data(&rows[first..]).take(3).collect::<Vec<_>>()[..]
-        && dialect.delimiter == SPACES
+        && delimiter == SPACES
         && top.line + 1 < second.line
         && second.line + 1 == third.line
         && text.lines().nth(top.line as usize).is_some_and(|line| line.trim().is_empty())

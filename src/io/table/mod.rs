@@ -9,6 +9,7 @@ mod skipped;
 use std::sync::mpsc;
 
 use dialect::Dialect;
+pub(super) use header::{IsHeader, Kind};
 pub(super) use records::Record;
 use records::{MOST_COLUMNS, Records, SPACES};
 use sample::Row;
@@ -21,16 +22,6 @@ const BYTES_FOR_A_THREAD: usize = 1 << 20;
 const ROWS_IN_A_BLOCK: usize = 2048;
 /// What so many rows look up stays in the nearest cache.
 const ROWS_AT_ONCE: usize = 128;
-
-/// Tells whether some cells name the columns, given a test for text that other rows have too.
-pub(super) type IsHeader<'a> = &'a dyn Fn(&[String], &dyn Fn(&str) -> bool) -> bool;
-
-/// What a table is expected to hold.
-pub(super) struct Kind<'a> {
-    pub is_header: IsHeader<'a>,
-    /// The cells of a row that needs no header: its labels, and then a number.
-    pub plain_width: usize,
-}
 
 /// The columns that are read.
 pub(super) struct Wanted<'a> {
@@ -59,9 +50,11 @@ impl<'a> Table<'a> {
         kind: &Kind,
         notes: &mut Notes,
     ) -> Result<Option<Self>> {
-        let dialect = Dialect::choose(text, kind)?;
-        let Some(found) = header::top(text, &dialect)? else { return Ok(None) };
-        let Dialect { delimiter, rows: mut title, .. } = dialect;
+        let Dialect { delimiter, rows: mut title, width, header, .. } =
+            Dialect::choose(text, kind)?;
+        let Some(found) = header::top(text, &title, delimiter, width, header)? else {
+            return Ok(None);
+        };
         let mut sample = title.split_off(found.index);
         let mut top = sample.remove(0);
         ensure!(
