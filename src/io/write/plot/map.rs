@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use foldhash::HashSet;
 
-use super::svg::{Area, Dot, Point, Svg, path_class, tick_text, ticks};
+use super::svg::{Area, COLOURS, Dot, Point, Svg, path_class, tick_text, ticks};
 use crate::io::write::text::{abridged, number};
 use crate::model::{LabelledAnswer, Tracer, bounds};
 use crate::{Nearest, Objective};
@@ -120,6 +120,20 @@ impl<'a> Map<'a> {
         }
         self.draw_scale(svg);
         key
+    }
+
+    /// Gives each colour the number that its line has in the table and in GeoJSON.
+    pub(super) fn draw_legend(&self, svg: &mut Svg, (right, y): Point) {
+        const WIDTH: f64 = 70.0;
+        if self.answer.query().lines < 2 || self.plan.len() > COLOURS.len() {
+            return;
+        }
+        let first = right - WIDTH * self.plan.len() as f64;
+        for index in (0..self.plan.len()).filter(|&index| self.plan[index].len() > 1) {
+            let left = first + WIDTH * index as f64;
+            svg.line(&path_class(self.answer, index), [(left, y - 3.0), (left + 14.0, y - 3.0)]);
+            svg.text((left + 21.0, y + 1.0), "", &format!("Line {}", index + 1));
+        }
     }
 
     /// Returns whether some streets are barred to lines. The walks of points are not drawn.

@@ -36,6 +36,7 @@ pub fn write_svg(mut out: impl Write, answer: &LabelledAnswer) -> Result<()> {
     svg.text((20.0, 32.0), "title", &title);
     if let Some(map) = map {
         caption += &map.draw(&mut svg, nearest);
+        map.draw_legend(&mut svg, (CURVE.right, height - 10.0));
     } else {
         if tree::draw(&mut svg, TREE, answer, nearest)? {
             caption += " Minor branches are folded into the dots where they join.";

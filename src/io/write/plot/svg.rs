@@ -18,7 +18,7 @@ const STYLE: &str = "text{font:12px sans-serif;fill:#444}.title{font-size:18px;f
     circle.beyond{fill:#b8a98f;fill-opacity:.55}.barred{stroke:#dde1e5}.allowed{stroke:#6f7c89}";
 
 /// The colours of several lines, which start over after the last.
-const COLOURS: [&str; 8] =
+pub(super) const COLOURS: [&str; 8] =
     ["#d1342a", "#e08a00", "#009e73", "#8e44ad", "#56b4e9", "#cc79a7", "#7a5c00", "#222"];
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
