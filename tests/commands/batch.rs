@@ -197,7 +197,7 @@ fn a_label_is_the_same_as_a_number_and_as_a_string() {
 #[test]
 fn an_error_names_its_key() {
     let cases = [
-        (json!({"max_length": "3"}), "max_length: invalid type"),
+        (json!({"max_length": "3 leagues"}), "max_length: "),
         (json!({"max_length": -1}), "max_length"),
         (json!({"budgets": [1, null]}), "budgets: "),
         (json!({"edges": [["a", "b"], ["b", true]]}), "edges: edge 2: "),
@@ -216,8 +216,8 @@ fn an_error_names_its_key() {
         (json!({"existing_from": "nowhere.txt"}), "existing_from: ./nowhere.txt"),
         (json!({"existing_from": 1}), "existing_from: "),
         (json!({"objective": "nearest"}), "objective: "),
-        (json!({"objective": "coverage"}), "needs radius"),
-        (json!({"paths": 2, "leaves": 3}), r#""paths": 2 cannot be used with leaves"#),
+        (json!({"objective": "coverage"}), "needs a radius"),
+        (json!({"paths": 2, "leaves": 3}), "paths = 2 cannot be combined with leaves"),
         (json!({"format": {"snap": "far"}}), "format: snap: "),
         (json!({"largest_part": true}), "largest_part belongs in format"),
     ];

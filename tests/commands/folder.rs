@@ -70,6 +70,12 @@ impl Run {
         serde_json::from_str(&self.succeeds().out).unwrap()
     }
 
+    /// A number of the solution.
+    #[track_caller]
+    pub(crate) fn figure(self, name: &str) -> f64 {
+        self.json()["solution"][name].as_f64().unwrap()
+    }
+
     #[track_caller]
     pub(crate) fn says(self, words: &str) -> Self {
         assert!(self.err.contains(words), "{words:?} is not in: {}", self.err);

@@ -7,7 +7,9 @@ mod columns;
 mod files;
 mod folder;
 mod formats;
+mod lines;
 mod maps;
+mod places;
 #[path = "../support/process.rs"]
 mod process;
 mod questions;
@@ -16,3 +18,4 @@ mod rpc;
 #[cfg(unix)]
 mod serve;
 mod solve;
+mod specifications;

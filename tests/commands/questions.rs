@@ -96,16 +96,16 @@ fn existing_vertices_come_from_a_list_a_table_or_an_answer() {
 #[test]
 fn a_wrong_combination_is_named() {
     for (flags, words) in [
-        ("--objective coverage", "--objective coverage needs --radius"),
-        ("--objective farthest --radius 1", "--radius is only for"),
+        ("--objective coverage", "coverage objective needs a --radius"),
+        ("--objective farthest --radius 1", "--radius is for the coverage objective"),
         ("--radius -1", "--radius"),
-        ("--paths 3", "--paths must be 1 or 2"),
-        ("--leaves 1", "--leaves must be 2 or more"),
-        ("--paths 2 --leaves 3", "--paths 2 cannot be used with --leaves"),
-        ("--paths 2 --through Hub", "--paths 2 cannot be used with --through"),
-        ("--leaves 3 --existing Hub", "--leaves cannot be used with --existing"),
-        ("--loops --tree-from Hub", "--loops cannot be used with --tree-from"),
-        ("--exact --max-length 1 --objective farthest", "--exact cannot be used with --objective"),
+        ("--paths 3", "--paths is 3; it must be 1 or 2"),
+        ("--leaves 1", "--leaves is 1; it must be 2 or more"),
+        ("--paths 2 --leaves 3", "--paths 2 cannot be combined with --leaves"),
+        ("--paths 2 --through Hub", "--paths 2 cannot be combined with --through"),
+        ("--leaves 3 --existing Hub", "--leaves cannot be combined with --existing"),
+        ("--loops --tree-from Hub", "--loops cannot be combined with --tree-from"),
+        ("--exact --max-length 1 --objective farthest", "--exact cannot be combined with --objective"),
     ] {
         solve(&format!("star.csv {flags}")).fails(2, words);
     }

@@ -51,8 +51,7 @@ impl Process {
     }
 
     pub(crate) fn signal(&self, name: &str) {
-        let kill = format!("kill -{name} {}", self.child.id());
-        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+        signal(self.child.id(), name);
     }
 
     /// Waits for it to exit with 0, and returns its log after the first line.
@@ -69,6 +68,11 @@ impl Process {
     pub(crate) fn peak_memory(&self) -> usize {
         peak_memory(self.child.id()).unwrap()
     }
+}
+
+pub(crate) fn signal(process: u32, name: &str) {
+    let kill = format!("kill -{name} {process}");
+    assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
 }
 
 pub(crate) fn peak_memory(process: u32) -> Option<usize> {
