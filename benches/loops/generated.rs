@@ -38,7 +38,7 @@ pub(crate) fn families() {
             let turn = seed + 2 * row + column;
             let size = option("vertices").map_or(SIZES[turn % 5], |size| size as usize);
             let map = make(size, &mut Rng::with_seed((100 * seed + turn) as u64));
-            let spans = [0.5, 1.0, 2.0][(seed + row + 2 * column) % 3];
+            let spans = option("spans").unwrap_or([0.5, 1.0, 2.0][(seed + row + 2 * column) % 3]);
             let (network, query) = (map.build(), query(&map, question, spans));
             let (plan, time) = timed(&network, &query.clone().effort(effort()));
             let best = if against > 1.0 && !plan.optimal {

@@ -42,6 +42,11 @@ pub(crate) struct Forest {
 
 impl Forest {
     pub(crate) fn new(graph: &Graph, roots: &[u32]) -> Self {
+        Self::within(graph, roots, f64::INFINITY)
+    }
+
+    /// A way that is longer than `radius` counts as none.
+    pub(crate) fn within(graph: &Graph, roots: &[u32], radius: f64) -> Self {
         let count = graph.vertex_count();
         let (mut distance, mut parent) = (vec![f64::INFINITY; count], vec![NONE; count]);
         let (mut order, mut frontier) = (Vec::with_capacity(count), Frontier::default());
@@ -57,7 +62,7 @@ impl Forest {
             order.push(vertex);
             for link in graph.links(vertex) {
                 let (to, far) = (link.to as usize, near + link.length);
-                if far < distance[to] {
+                if far < distance[to] && far <= radius {
                     (distance[to], parent[to]) = (far, vertex);
                     frontier.push(far, link.to);
                 }

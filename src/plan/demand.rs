@@ -72,6 +72,23 @@ impl Demand {
         self.cost(&tree.distances(plan))
     }
 
+    /// As [`cost`](Self::cost), and right to the last digit, by Neumaier's compensated sum.
+    pub(super) fn compensated_cost(&self, distances: &[f64]) -> f64 {
+        if self.measure == Measure::Farthest {
+            return self.cost(distances);
+        }
+        let (mut sum, mut lost) = (0.0, 0.0);
+        for ((&weight, &existing), &far) in
+            self.weights.iter().zip(&self.to_existing).zip(distances)
+        {
+            let term = self.measure.term(weight, if far < existing { far } else { existing });
+            let (large, small) = if sum < term { (term, sum) } else { (sum, term) };
+            sum += term;
+            lost += (large - sum) + small;
+        }
+        sum + lost
+    }
+
     /// The cost of a plan that is so far from each vertex.
     pub(super) fn cost(&self, distances: &[f64]) -> f64 {
         // Summing by blocks keeps the rounding error far below the tolerance.

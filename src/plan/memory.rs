@@ -6,6 +6,12 @@ pub(super) const TABLE_BYTES: usize = 32 << 20;
 /// The most that a run keeps of the minima from each end of its line.
 pub(super) const MINIMA_BYTES: usize = 1 << 20;
 
+/// The most that a run keeps of labels and their rows.
+pub(super) const LABEL_BYTES: usize = 4 << 20;
+/// The most vertices of a level whose table is made by sweeps, and the most edges that those may take.
+pub(super) const MOST_SWEPT: usize = 1 << 17;
+pub(super) const MOST_SHORTCUTS: usize = 1 << 20;
+
 /// What can be counted of a job without decoding it.
 #[cfg(feature = "server")]
 #[derive(Clone, Copy, Debug)]

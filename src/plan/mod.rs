@@ -33,9 +33,6 @@ use crate::{Network, SolveError};
 use demand::Demand;
 use planner::Monitor;
 
-/// The steps by default where each takes a search of its own.
-const SEARCHED_STEPS: u32 = 10;
-
 /// Finds the plan for the query's `max_length`, and for each of its steps. [`Planner`] does the same
 /// a slice at a time.
 ///
@@ -93,7 +90,7 @@ pub fn plan_until(
 /// The query is checked.
 async fn run(network: &Network, query: &PlanQuery, monitor: &Monitor) -> Result<Plan, SolveError> {
     let mut plan = match &network.topology {
-        Topology::Tree(tree) if !is_searched(network, query) => {
+        Topology::Tree(tree) if query.suits_tree_methods(network) => {
             on_tree::plan(network, tree, query, monitor).await?
         }
         _ => search::plan(network, query, monitor).await?,
@@ -105,19 +102,15 @@ async fn run(network: &Network, query: &PlanQuery, monitor: &Monitor) -> Result<
     Ok(plan)
 }
 
-/// Whether the question goes to the search, as no method for trees takes it.
-fn is_searched(network: &Network, query: &PlanQuery) -> bool {
-    !on_tree::takes(network, query)
-}
-
 /// The cost of serving these vertices, and the query's existing ones. The query is checked.
 pub(crate) fn true_cost(network: &Network, query: &PlanQuery, served: &[u32]) -> f64 {
     match &network.topology {
-        Topology::Tree(tree) => {
+        Topology::Tree(tree) if query.suits_tree_methods(network) => {
             Demand::on_tree(tree, query).cost(&tree.distances(served.iter().copied()))
         }
-        Topology::Looped(graph) => {
-            Demand::on_graph(graph, query).cost(&Forest::new(graph, served).distance)
+        _ => {
+            let graph = network.graph();
+            Demand::on_graph(&graph, query).compensated_cost(&Forest::new(&graph, served).distance)
         }
     }
 }

@@ -2,12 +2,14 @@
 
 use std::ops::Deref;
 
-use super::SEARCHED_STEPS;
 #[cfg(feature = "io")]
 use super::demand::Measure;
 use crate::network::Topology;
+use crate::solver::allowance;
 use crate::{Network, Objective, Query, Question, SolveError, Spelling};
 
+/// The steps by default where each takes a search of its own.
+pub(super) const SEARCHED_STEPS: u32 = 10;
 const MOST_LINES: u32 = 1000;
 /// The most that budgets × effort may be, where there are more budgets than by default.
 const MOST_SEARCHES: f64 = 2000.0;
@@ -176,6 +178,21 @@ impl PlanQuery {
         (vertex.is_some() || !self.existing.is_empty()).then_some(vertex)
     }
 
+    /// Whether the network is a tree, and an exact method for trees answers the question.
+    pub(super) fn suits_tree_methods(&self, network: &Network) -> bool {
+        // The path between two vertices of a tree is the only one, and so the shortest. But a line takes
+        // the cheapest of parallel edges, and if that is itself a detour, the rule has a say.
+        let is_direct = |length: f64, shortest: f64| {
+            self.max_detour.is_none_or(|most| length <= allowance(most * shortest))
+        };
+        network.is_tree()
+            && self.lines <= 1
+            && network.buildable().is_none_or(|digraph| {
+                digraph.is_symmetric()
+                    && digraph.all_edges().all(|(_, edge)| is_direct(edge.length, edge.shortest))
+            })
+    }
+
     pub(super) fn check(&self, network: &Network) -> Result<(), SolveError> {
         let refuse = |why| Err(SolveError::InvalidQuery(why));
         if let Err(error) = self.0.check(Spelling::Keys) {
@@ -220,7 +237,7 @@ impl PlanQuery {
     /// What would take a search too long, or this target cannot do.
     fn fault_in_size(&self, network: &Network) -> Option<String> {
         let (budgets, effort) = (self.budgets.len(), self.effort.unwrap_or(1.0).max(1.0));
-        let is_long = super::is_searched(network, self)
+        let is_long = !self.suits_tree_methods(network)
             && network.vertex_count() > SMALL_NETWORK
             && !self.skip_steps
             && budgets > SEARCHED_STEPS as usize;

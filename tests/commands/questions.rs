@@ -105,7 +105,10 @@ fn a_wrong_combination_is_named() {
         ("--paths 2 --through Hub", "--paths 2 cannot be combined with --through"),
         ("--leaves 3 --existing Hub", "--leaves cannot be combined with --existing"),
         ("--loops --tree-from Hub", "--loops cannot be combined with --tree-from"),
-        ("--exact --max-length 1 --objective farthest", "--exact cannot be combined with --objective"),
+        (
+            "--exact --max-length 1 --objective farthest",
+            "--exact cannot be combined with --objective",
+        ),
     ] {
         solve(&format!("star.csv {flags}")).fails(2, words);
     }

@@ -5,28 +5,14 @@ mod several;
 
 use super::demand::Demand;
 use super::planner::Monitor;
+use super::query::SEARCHED_STEPS;
 use super::steps::{Report, Spacing};
-use super::{Plan, PlanQuery, SEARCHED_STEPS};
-use crate::solver::{self, allowance};
+use super::{Plan, PlanQuery};
+use crate::solver;
 use crate::{Network, Solution, SolveError, Tree};
 use several::Several;
 
-/// Whether the network is a tree, and one of these methods answers the question.
-pub(super) fn takes(network: &Network, query: &PlanQuery) -> bool {
-    // The path between two vertices of a tree is the only one, and so the shortest. But a line takes
-    // the cheapest of parallel edges, and if that is itself a detour, the rule has a say.
-    let is_direct = |length: f64, shortest: f64| {
-        query.max_detour.is_none_or(|most| length <= allowance(most * shortest))
-    };
-    network.is_tree()
-        && query.lines <= 1
-        && network.buildable().is_none_or(|digraph| {
-            digraph.is_symmetric()
-                && digraph.all_edges().all(|(_, edge)| is_direct(edge.length, edge.shortest))
-        })
-}
-
-/// `tree` is the network's, and the question is one that [`takes`] allows.
+/// `tree` is the network's, and the question is one that [suits](PlanQuery::suits_tree_methods) it.
 pub(super) async fn plan(
     network: &Network,
     tree: &Tree,

@@ -46,9 +46,9 @@ pub(super) struct Outcome {
     pub completion: f64,
 }
 
-pub(super) struct Annealer<'a, E> {
+pub(super) struct Annealer<'a> {
     problem: Problem<'a>,
-    evaluator: E,
+    evaluator: Box<dyn Evaluator + 'a>,
     router: Router<'a>,
     limits: Limits<'a>,
     rng: Rng,
@@ -67,12 +67,12 @@ pub(super) struct Annealer<'a, E> {
     best: Option<Solution>,
 }
 
-impl<'a, E: Evaluator> Annealer<'a, E> {
+impl<'a> Annealer<'a> {
     /// Each line has the shape that the rules demand, but may break its limits.
     pub(super) fn new(
         problem: Problem<'a>,
         lines: Vec<Vec<u32>>,
-        evaluator: E,
+        evaluator: Box<dyn Evaluator + 'a>,
         mut router: Router<'a>,
         rng: Rng,
         meter: &'a Meter,
@@ -108,7 +108,7 @@ impl<'a, E: Evaluator> Annealer<'a, E> {
 
     pub(super) async fn run(mut self, schedule: Schedule) -> Outcome {
         let (began, count) = (self.meter.spent(), self.lines.len());
-        let (mut completion, mut in_turn) = (0.0, 0);
+        let (mut completion, mut in_turn, mut moves) = (0.0, 0, 0.0);
         while self.best.as_ref().is_none_or(|best| best.cost > 0.0) {
             let (own, size) = (self.line.vertices.len(), self.line.vertices.len() + self.others.0);
             completion += BATCH as f64 / (schedule.moves * (size + 10 * count) as f64);
@@ -120,8 +120,13 @@ impl<'a, E: Evaluator> Annealer<'a, E> {
             let temperature = schedule.temperature_at(progress) / (size + 3 * count) as f64;
             let first = 0.3;
             let firmness = first + (1.0 - first) * progress * progress;
+            // Penalties that swing quickly would shake the line however cold it is, so they swing about
+            // as often in a long run as in a short one.
+            moves += BATCH as f64;
+            let rate = (40.0 * count as f64 * progress / moves).min(0.02);
             let focus = self.draw_focus();
             for _ in 0..BATCH {
+                self.penalties[self.active].adapt(self.excess, rate);
                 self.step(focus, temperature, firmness);
                 self.meter.spend(MOVE_WORK).await;
             }
@@ -140,7 +145,8 @@ impl<'a, E: Evaluator> Annealer<'a, E> {
     }
 
     fn draw_focus(&mut self) -> usize {
-        let (last, share) = (self.line.last(), if self.problem.level.is_dense() { 4 } else { 30 });
+        let last = self.line.last();
+        let share = if self.problem.level.is_dense() { 4 } else { 2 + 3500 / (100 + last) };
         match self.rng.below(200) {
             draw if draw >= 2 * share || !self.problem.rules.has_free_end() => {
                 self.rng.below(last + 1)
@@ -156,7 +162,8 @@ impl<'a, E: Evaluator> Annealer<'a, E> {
         let Self { problem, evaluator, router, rng, line, change, .. } = self;
         change.clear();
         let focus = focus.min(line.last());
-        let mut around = Neighbourhood { problem, line, focus, evaluator, router, rng };
+        let mut around =
+            Neighbourhood { problem, line, focus, evaluator: &**evaluator, router, rng };
         moves::propose(&mut around, change)?;
         let mut extent = line.extent_after(change, problem)?;
         // A short line has little to trade, so it may also pay for a move with one of its ends.
@@ -167,8 +174,7 @@ impl<'a, E: Evaluator> Annealer<'a, E> {
             extent = line.extent_after(change, problem)?;
         }
 
-        let penalties = &mut self.penalties[self.active];
-        penalties.adapt(self.excess);
+        let penalties = &self.penalties[self.active];
         let score = evaluator.score();
         let worth = score.min((self.score_without - score).max(1e-3 * score));
         let allowed = temperature * rng.exponential() + penalties.of(self.excess, firmness);

@@ -5,13 +5,16 @@ use std::borrow::Cow;
 use fastrand::Rng;
 
 use super::evaluator::{Decay, Table};
-use super::landmarks::Landmarks;
+use super::landmarks::{LANDMARKS, Landmarks};
 use super::neighbours;
 use super::router::Metric;
 use crate::meter::Meter;
-use crate::network::{Digraph, Forest, Graph};
+use crate::network::{Digraph, Edge, Forest, Graph};
 use crate::plan::demand::{Demand, Measure};
 use crate::tree::Columns;
+
+/// The clients of one block of a table of distances.
+const BLOCK: usize = 32;
 
 /// The network itself, or a [coarser](super::coarsening) one with a vertex for each *cell*.
 pub(super) struct Level<'a> {
@@ -30,6 +33,8 @@ pub(super) struct Level<'a> {
     pub clients: Vec<Client>,
     /// The median of the edges' costs that are not 0.
     pub usual_cost: f64,
+    /// About how many edges lie between two choices of way, and at least 1.
+    pub stride: usize,
     pub table: Option<Table>,
     /// Where the digraph is dense, the edges that moves try.
     sparse: Option<Digraph>,
@@ -57,8 +62,6 @@ impl<'a> Level<'a> {
     ) -> Self {
         let vertices = 0..graph.vertex_count() as u32;
         let sites = Vec::from_iter(vertices.filter(|&vertex| digraph.is_site(vertex)));
-        let clients = clients(&graph, &demand, &sites);
-        meter.spend(graph.pass()).await;
         let sparse = neighbours::sparsify(&digraph, sites.len(), meter).await;
         let edges = sparse.as_ref().unwrap_or(&digraph).all_edges();
         let mut costs = Vec::from_iter(edges.map(|(_, edge)| edge.cost).filter(|&cost| cost > 0.0));
@@ -72,7 +75,13 @@ impl<'a> Level<'a> {
         for &metric in &metrics[..1 + usize::from(digraph.has_build_costs())] {
             landmarks.push(Landmarks::new(&undirected(&digraph, metric), meter).await);
         }
+        let clients = clients(&graph, &demand, &sites, &landmarks[0]);
+        meter.spend(graph.pass()).await;
+        let is_counted =
+            |(from, edge): &(u32, Edge)| *from < edge.to || digraph.edge(edge.to, *from).is_none();
+        let loops = digraph.all_edges().filter(is_counted).count().saturating_sub(sites.len());
         Self {
+            stride: (sites.len() / (2 * loops + 1)).clamp(1, 16),
             graph,
             digraph,
             demand,
@@ -111,33 +120,67 @@ impl<'a> Level<'a> {
 
     /// The cost by which this level's plans are ranked. On the network itself it is the true one.
     pub(super) fn smooth_cost(&self, lines: &[Vec<u32>], meter: &Meter) -> f64 {
-        meter.count(self.graph.pass());
+        let (decay, distances) = (Decay::of(self), self.distances(lines, meter));
         if self.cell_radius == 0.0 || self.demand.measure == Measure::Farthest {
-            return self.cost(lines);
+            return self.demand.compensated_cost(&distances);
         }
-        let (decay, distances) =
-            (Decay::of(self), Forest::new(&self.graph, &lines.concat()).distance);
         let Demand { weights, to_existing, .. } = &self.demand;
         let vertices = self.clients.iter().map(|client| client.vertex as usize);
         vertices.map(|at| weights[at] * decay.at(distances[at].min(to_existing[at]))).sum()
     }
 
     /// The true cost of a plan, if this level is the network.
-    pub(super) fn cost(&self, lines: &[Vec<u32>]) -> f64 {
-        self.demand.cost(&Forest::new(&self.graph, &lines.concat()).distance)
+    pub(super) fn cost(&self, lines: &[Vec<u32>], meter: &Meter) -> f64 {
+        self.demand.compensated_cost(&self.distances(lines, meter))
+    }
+
+    /// Each vertex's distance from a plan. It is infinite where a plan is too far away to count.
+    fn distances(&self, lines: &[Vec<u32>], meter: &Meter) -> Vec<f64> {
+        let radius = Decay::of(self).ceiling(f64::INFINITY);
+        let Forest { distance, order, .. } = Forest::within(&self.graph, &lines.concat(), radius);
+        meter.count(
+            distance.len() / 4 + order.iter().map(|&at| self.graph.visit(at)).sum::<usize>(),
+        );
+        distance
     }
 }
 
-fn clients(graph: &Graph, demand: &Demand, sites: &[u32]) -> Vec<Client> {
-    let forest = Forest::new(graph, sites);
-    let (mut clients, mut running_weight) = (Vec::new(), 0.0);
-    for (vertex, site) in forest.roots().into_iter().enumerate() {
-        let (weight, measure) = (demand.weights[vertex], demand.measure);
-        let [best, worst] = [forest.distance[vertex], demand.to_existing[vertex]];
-        if weight > 0.0 && measure.term(1.0, best) < measure.term(1.0, worst) {
-            running_weight += if measure == Measure::Farthest { 1.0 } else { weight };
-            clients.push(Client { vertex: vertex as u32, site, running_weight });
+/// Clients that are near each other come together, so that a change to a line touches few of the
+/// table's blocks.
+fn clients(graph: &Graph, demand: &Demand, sites: &[u32], landmarks: &Landmarks) -> Vec<Client> {
+    let (forest, measure) = (Forest::new(graph, sites), demand.measure);
+    let is_helped = |client: &Client| {
+        let at = client.vertex as usize;
+        let [best, worst] = [forest.distance[at], demand.to_existing[at]];
+        demand.weights[at] > 0.0 && measure.term(1.0, best) < measure.term(1.0, worst)
+    };
+    let all = (0..).zip(forest.roots()).map(|(vertex, site)| Client {
+        vertex,
+        site,
+        running_weight: 0.0,
+    });
+    let mut clients = Vec::from_iter(all.filter(is_helped));
+    // As in a k-d tree, each part is halved along the landmark that spreads it most.
+    let mut parts = vec![&mut clients[..]];
+    while let Some(part) = parts.pop() {
+        if part.len() > BLOCK {
+            let along = |axis: usize| move |client: &Client| landmarks.of(client.site)[axis];
+            let spread = |&axis: &usize| {
+                let values = part.iter().step_by(part.len() / 16).map(along(axis));
+                (values.clone().fold(0.0, f32::max) - values.fold(f32::MAX, f32::min)).to_bits()
+            };
+            let axis = (0..LANDMARKS).max_by_key(spread).unwrap_or(0);
+            part.sort_unstable_by_key(|client| (along(axis)(client).to_bits(), client.vertex));
+            parts.extend(<[_; 2]>::from(
+                part.split_at_mut((part.len() / 2).next_multiple_of(BLOCK)),
+            ));
         }
+    }
+    let mut sum = 0.0;
+    for client in &mut clients {
+        sum +=
+            if measure == Measure::Farthest { 1.0 } else { demand.weights[client.vertex as usize] };
+        client.running_weight = sum;
     }
     clients
 }

@@ -66,6 +66,17 @@ impl Change {
         });
     }
 
+    /// The vertices of the line that no piece keeps.
+    pub(super) fn list_removed(&self, line: &Line, removed: &mut Vec<u32>) {
+        removed.clear();
+        let mut next = 0;
+        while let Some((low, high)) = self.kept().filter(|range| range.0 >= next).min() {
+            removed.extend_from_slice(&line.vertices[next..low]);
+            next = high + 1;
+        }
+        removed.extend_from_slice(&line.vertices[next..]);
+    }
+
     pub(super) fn size(&self) -> usize {
         self.pieces.iter().map(|piece| piece.from.abs_diff(piece.to) + 1).sum()
     }

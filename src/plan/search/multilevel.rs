@@ -9,9 +9,10 @@ use fastrand::Rng;
 
 use super::annealing::Schedule;
 use super::coarsening::coarsen;
-use super::evaluator::Table;
+use super::evaluator::{Layout, Table};
 use super::first_lines::FirstLines;
 use super::level::Level;
+use super::orienteering::Places;
 use super::population::Population;
 use super::problem::{Problem, Solution};
 use super::random::Draw;
@@ -27,8 +28,8 @@ pub(super) const MOST_RUNS: u64 = 8;
 /// The levels, which all budgets share. The network itself comes first.
 pub(super) struct Hierarchy<'a> {
     pub levels: Vec<Level<'a>>,
-    /// For each level, the work of making its table. It is empty until the first epoch.
-    table_work: Vec<Option<u64>>,
+    /// For each level, how to make its table. It is empty until the first epoch.
+    layouts: Vec<Option<Layout>>,
     /// The vertices that the question names, which every level keeps.
     required: Vec<u32>,
     has_points: bool,
@@ -41,14 +42,14 @@ impl<'a> Hierarchy<'a> {
         let mut required = Vec::from_iter(rules.required());
         required.sort_unstable();
         required.dedup();
-        Self { levels: vec![network], table_work: Vec::new(), required, has_points, work }
+        Self { levels: vec![network], layouts: Vec::new(), required, has_points, work }
     }
 
     async fn prepare(&mut self, meter: &Meter) {
         let on_coarse = Vec::from_iter(0..self.required.len() as u32);
-        while let Some(level) = self.levels.get(self.table_work.len()) {
-            let required = if self.table_work.is_empty() { &self.required } else { &on_coarse };
-            self.table_work.push(Table::work(level, self.has_points, meter));
+        while let Some(level) = self.levels.get(self.layouts.len()) {
+            let required = if self.layouts.is_empty() { &self.required } else { &on_coarse };
+            self.layouts.push(Layout::of(level, self.has_points, meter));
             let coarser = coarsen(level, required, meter).await;
             self.levels.extend(coarser);
         }
@@ -57,12 +58,14 @@ impl<'a> Hierarchy<'a> {
     /// Whether a level's table is worth making by this epoch, in which case it is made.
     async fn has_table(&mut self, depth: usize, epoch: Epoch, meter: &Meter) -> bool {
         let affordable = 8.0 * epoch.end().min(0.25) * self.work;
-        let is_worth = self.table_work[depth].is_some_and(|work| work as f64 <= affordable);
-        if is_worth && self.levels[depth].table.is_none() {
-            self.levels[depth].table =
-                Table::new(&self.levels[depth], self.has_points, meter).await;
+        let Some(layout) = self.layouts[depth].filter(|it| it.work as f64 <= affordable) else {
+            return false;
+        };
+        if self.levels[depth].table.is_none() {
+            self.levels[depth].table = layout.make(&self.levels[depth], meter).await;
+            self.layouts[depth] = self.levels[depth].table.as_ref().map(|_| layout);
         }
-        is_worth
+        true
     }
 
     fn rules_at(&self, depth: usize, rules: Rules) -> Rules {
@@ -101,6 +104,8 @@ struct Stage {
     /// The work of a run for each move that its schedule gives a vertex, as last seen.
     pace: f64,
     is_skipped: bool,
+    /// Once the level has a table: whether the question is one of orienteering.
+    places: Option<Option<Places>>,
 }
 
 impl Search {
@@ -119,11 +124,16 @@ impl Search {
         hierarchy.prepare(meter).await;
         self.prepare(hierarchy, meter).await;
         let work = hierarchy.work * self.task.share * epoch.effort();
-        let coarse = self.stages[1..].iter().filter(|stage| !stage.is_skipped).count() as f64;
+        let shares = self.stages.iter().zip(&hierarchy.levels).map(|(stage, level)| {
+            match stage.is_skipped {
+                true => 0.0,
+                false => (level.sites.len() as f64).min(1e5).powf(0.5),
+            }
+        });
+        let shares = Vec::from_iter(shares);
         for depth in (0..self.stages.len()).rev() {
             if !self.stages[depth].is_skipped && (epoch.0 == 0 || !self.task.stop.is_due(meter)) {
-                let fine = 2.0;
-                let share = if depth == 0 { fine } else { 1.0 } / (coarse + fine);
+                let share = shares[depth] / shares.iter().sum::<f64>();
                 let has_table = hierarchy.has_table(depth, epoch, meter).await;
                 self.rounds(hierarchy, depth, has_table, epoch, (work * share) as u64, meter).await;
             }
@@ -161,18 +171,26 @@ impl Search {
         let problem =
             Problem { level, rules: hierarchy.rules_at(depth, rules), limit: allowance(budget) };
         let table = level.table.as_ref().filter(|_| has_table);
+        if let (Some(Table::Coverage(matrix)), false) = (table, has_points) {
+            self.stages[depth].places.get_or_insert_with(|| Places::new(level, matrix, rules));
+        }
         let moves = 200.0 * (epoch.end() * self.task.share.min(1.0)).min(64.0).sqrt();
         let (began, mut left) = (meter.spent(), work);
         for round in 0.. {
             let usual = (self.stages[depth].pace * moves) as u64;
             let count = left.checked_div(usual).unwrap_or(0).clamp(2, MOST_RUNS) & !1;
-            let schedule = Schedule { temperature: 1.0, moves, work: (left / count).max(1), stop };
+            // A run that has few moves for each vertex could not mend what a high temperature breaks.
+            let (pace, work_of_run) = (self.stages[depth].pace, (left / count).max(1));
+            let expected = if pace > 0.0 { moves.min(work_of_run as f64 / pace) } else { 0.0 };
+            let temperature = (expected / 60.0).min(1.0);
+            let schedule = Schedule { temperature, moves, work: work_of_run, stop };
             let starts = Vec::from_iter((0..count).map(|run| {
                 (self.start(hierarchy, depth, round == 0 && run % 2 == 0), self.rng.u64(..))
             }));
             let (first_lines, before) = (&self.stages[depth].first_lines[..], meter.spent());
+            let places = self.stages[depth].places.as_ref().and_then(Option::as_ref);
             let outcomes = meter.spread(starts, |(start, seed), meter| async move {
-                Run { problem, first_lines, table, has_points, start, schedule, seed }
+                Run { problem, first_lines, table, places, has_points, start, schedule, seed }
                     .perform(&meter)
                     .await
             });
@@ -217,7 +235,7 @@ impl Search {
         }
         let (population, rng) = (&self.stages[depth].population, &mut self.rng);
         let is_coarsest = self.stages.get(depth + 1).is_none_or(|stage| stage.is_skipped);
-        if is_empty || rng.percent(if is_coarsest { 35 } else { 10 }) {
+        if is_empty || rng.percent(if is_coarsest { 35.0 } else { 10.0 } as usize) {
             return Start::Fresh;
         }
         let [one, other] = [(); 2].map(|()| population.select(rng));

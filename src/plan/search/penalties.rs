@@ -31,7 +31,6 @@ pub(super) struct Penalties {
     length: f64,
     /// The first value of each, from which it never strays by more than a factor.
     usual: [f64; 2],
-    step: f64,
 }
 
 impl Penalties {
@@ -42,13 +41,14 @@ impl Penalties {
         let length = if level.digraph.has_build_costs() { span } else { limit.min(span) };
         let usual =
             [limit.max(level.usual_cost), length].map(|scale| 0.5 / lines / scale.max(1e-300));
-        Self { cost: usual[0], length: usual[1], usual, step: 0.005 }
+        Self { cost: usual[0], length: usual[1], usual }
     }
 
+    /// Each penalty rises or falls by this share.
     #[inline]
-    pub(super) fn adapt(&mut self, excess: Excess) {
+    pub(super) fn adapt(&mut self, excess: Excess, rate: f64) {
         let adapted = |penalty: f64, excess: f64, usual: f64| {
-            let factor = if excess > 0.0 { 1.0 + self.step } else { 1.0 - self.step };
+            let factor = if excess > 0.0 { 1.0 + rate } else { 1.0 - rate };
             (penalty * factor).clamp(1e-3 * usual, 1e3 * usual)
         };
         self.cost = adapted(self.cost, excess.cost, self.usual[0]);

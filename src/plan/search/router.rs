@@ -161,22 +161,14 @@ impl<'a> Router<'a> {
             }
             (visits, work) = (visits + 1, work + 2 + edges.len());
             for edge in edges {
-                let (far, label) =
-                    (near + routing.metric.of(edge), &mut self.labels[edge.to as usize]);
-                if far >= label.distance || (!EXACT && label.is_visited) {
+                let Some(end) =
+                    self.follow::<EXACT>(digraph, vertex, edge, routing, &access, &mut work)
+                else {
                     continue;
-                }
-                let is_goal = match access(vertex, edge.to) {
-                    Access::Closed => continue,
-                    access => access == Access::Goal,
                 };
-                if label.parent == NONE {
-                    self.reached.push(edge.to);
-                }
-                *label = Label { distance: far, parent: vertex, is_visited: false, is_goal };
-                let estimate =
-                    (far * scale) as f32 + routing.greed * landmarks.bound(edge.to, &goal);
-                let key = u64::from(estimate.to_bits()) << 32 | u64::from(edge.to);
+                let far = self.labels[end as usize].distance;
+                let estimate = (far * scale) as f32 + routing.greed * landmarks.bound(end, &goal);
+                let key = u64::from(estimate.to_bits()) << 32 | u64::from(end);
                 // The best new vertex is often the next one, and then it skips the heap.
                 let best = next.map_or(key, |other| {
                     self.heap.push(Reverse(other.max(key)));
@@ -192,5 +184,43 @@ impl<'a> Router<'a> {
         };
         self.meter.count(work);
         found.ok_or(nearest.1)
+    }
+
+    /// Labels an edge's end, and goes on while there is only one way to go, which spares the heap.
+    /// Returns the fork or the goal that it comes to, unless that has a better way already.
+    #[inline(always)]
+    fn follow<'d, const EXACT: bool>(
+        &mut self,
+        digraph: &'d Digraph,
+        mut from: u32,
+        mut edge: &'d Edge,
+        routing: Routing,
+        access: impl Fn(u32, u32) -> Access,
+        work: &mut usize,
+    ) -> Option<u32> {
+        let mut far = self.labels[from as usize].distance;
+        loop {
+            far += routing.metric.of(edge);
+            let label = &mut self.labels[edge.to as usize];
+            if far >= label.distance || (!EXACT && label.is_visited) {
+                return None;
+            }
+            let is_goal =
+                Some(access(from, edge.to)).filter(|&it| it != Access::Closed)? == Access::Goal;
+            if label.parent == NONE {
+                self.reached.push(edge.to);
+            }
+            *label = Label { distance: far, parent: from, is_visited: false, is_goal };
+            let onward = match digraph.edges(edge.to, routing.direction) {
+                _ if is_goal => return Some(edge.to),
+                [back] if back.to == from => return None,
+                [only] => only,
+                [one, other] if one.to == from => other,
+                [one, other] if other.to == from => one,
+                _ => return Some(edge.to),
+            };
+            label.is_visited = true;
+            (from, edge, *work) = (edge.to, onward, *work + 1);
+        }
     }
 }

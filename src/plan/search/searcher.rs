@@ -17,7 +17,7 @@ use crate::plan::steps::{Choice, PartialMethod};
 use crate::solver::allowance;
 
 /// All the steps together get this multiple of the solution's work, and none more than it.
-const STEPS_SHARE: f64 = 1.5;
+const STEPS_SHARE: f64 = 1.2;
 /// The effort for the baseline's single vertex.
 const BASELINE_EFFORT: f64 = 1.0 / 32.0;
 /// A proof on up to so many vertices has this work at least, whatever the effort and the time.
@@ -56,8 +56,9 @@ pub(super) struct Searcher<'a> {
 fn default_work(level: &Level) -> f64 {
     let passes = 1.0 / (1.0 / 10_000.0 + level.graph.vertex_count() as f64 / 1e8);
     let pass = 6 * level.sites.len() + level.digraph.edge_count().min(100 * level.sites.len());
-    let share = if matches!(level.demand.measure, Measure::Coverage { .. }) { 1.0 } else { 0.8 };
-    (share * passes * pass as f64).max(200.0 * level.graph.pass() as f64)
+    let least =
+        if matches!(level.demand.measure, Measure::Coverage { .. }) { 300.0 } else { 200.0 };
+    (passes * pass as f64).max(least * level.graph.pass() as f64)
 }
 
 impl<'a> Searcher<'a> {
@@ -77,7 +78,7 @@ impl<'a> Searcher<'a> {
             true => Some(Proof::new(&level, &rules, meter).await),
             false => None,
         };
-        let least_cost = level.cost(std::slice::from_ref(&level.sites));
+        let least_cost = level.cost(std::slice::from_ref(&level.sites), meter);
         let edges = level.digraph.all_edges().filter(|(_, edge)| edge.length > 0.0);
         let least_outlay = edges.map(|(_, edge)| edge.cost).fold(f64::INFINITY, f64::min);
         meter.spend(level.graph.pass()).await;
@@ -114,7 +115,7 @@ impl<'a> Searcher<'a> {
     /// every query, as the search starts from it, unless it is itself the solution.
     pub(super) async fn baseline_cost(&mut self) -> f64 {
         if let Some(vertex) = self.query.baseline() {
-            return self.network().cost(&[Vec::from_iter(vertex)]);
+            return self.network().cost(&[Vec::from_iter(vertex)], self.meter);
         }
         let budget = self.query.limit().unwrap_or(f64::INFINITY);
         let is_solution = self.is_single(budget);
@@ -133,8 +134,10 @@ impl<'a> Searcher<'a> {
 
     async fn best_single(&mut self, stop: Stop) -> (Solution, bool) {
         let (level, meter) = (self.network(), self.meter);
-        let plan =
-            |site: u32| Solution { cost: level.cost(&[vec![site]]), lines: vec![vec![site]] };
+        let plan = |site: u32| Solution {
+            cost: level.cost(&[vec![site]], meter),
+            lines: vec![vec![site]],
+        };
         let mut best = plan(level.sites[0]);
         let affordable = self.hierarchy.work * stop.effort.max(2.0 * BASELINE_EFFORT);
         if self.proof.is_some()
@@ -146,7 +149,7 @@ impl<'a> Searcher<'a> {
                     return (best, false);
                 }
                 best = Some(plan(site)).filter(|new| new.cost < best.cost).unwrap_or(best);
-                meter.spend(level.graph.pass()).await;
+                meter.spend(0).await;
             }
             return (best, true);
         }
@@ -181,9 +184,8 @@ impl<'a> Searcher<'a> {
         }
         let is_allowed =
             |line: &Vec<u32>| task.rules.check(&level.digraph, line, task.budget).is_ok();
-        self.meter.count(level.graph.pass());
         let is_plan = (1..=task.rules.lines).contains(&lines.len()) && lines.iter().all(is_allowed);
-        is_plan.then(|| Solution { cost: level.cost(&lines), lines })
+        is_plan.then(|| Solution { cost: level.cost(&lines, self.meter), lines })
     }
 
     /// The best plan that needs no search.
@@ -207,7 +209,8 @@ impl<'a> Searcher<'a> {
         let work = self.hierarchy.work * task.share;
         // An easy proof needs no search. A harder one is far quicker with a good plan to beat.
         let mut is_proven = self.prove(&task, &mut incumbent, work / 128.0).await;
-        let share = task.share / if self.proof.is_some() { 1.5 } else { 1.0 };
+        let share =
+            task.share / if self.proof.is_some() && !self.network().is_dense() { 1.5 } else { 1.0 };
         let mut search = Search::new(Task { share, ..task }, first_lines);
         search.hints.extend(Some(self.query.start_from.clone()).filter(|lines| !lines.is_empty()));
         let mut hinted = vec![0; self.histories.len()];

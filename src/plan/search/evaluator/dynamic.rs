@@ -33,7 +33,6 @@ pub(in super::super) struct Dynamic<'a> {
     frontier: Frontier,
     /// A client that was the farthest lately.
     farthest: usize,
-    kept: Vec<(usize, usize)>,
     removed: Vec<u32>,
     meter: &'a Meter,
 }
@@ -56,7 +55,6 @@ impl<'a> Dynamic<'a> {
             undo: (0.0, Vec::new()),
             frontier: Frontier::default(),
             farthest: 0,
-            kept: Vec::new(),
             removed: Vec::new(),
             meter,
         }
@@ -251,14 +249,8 @@ impl Evaluator for Dynamic<'_> {
             Some(norm) if threshold.is_finite() => norm.power(threshold),
             _ => threshold,
         };
-        let (mut removed, mut next) = (std::mem::take(&mut self.removed), 0);
-        change.kept_in_order(&mut self.kept);
-        removed.clear();
-        for &(low, high) in &self.kept {
-            removed.extend_from_slice(&line.vertices[next..low]);
-            next = high + 1;
-        }
-        removed.extend_from_slice(&line.vertices[next..]);
+        let mut removed = std::mem::take(&mut self.removed);
+        change.list_removed(line, &mut removed);
         self.undo.0 = self.sum;
         self.undo.1.clear();
         // Adding only lowers the sum and removing only raises it, so the rest can often be skipped.

@@ -3,15 +3,19 @@
 //! Where it fits, a [table](table) of every site and client answers that. Elsewhere each vertex's
 //! distance is [repaired](dynamic) after every change.
 
+mod ball;
 mod blocks;
+mod counters;
 mod dynamic;
+mod elimination;
 mod prefix_minima;
 mod table;
 
-pub(super) use blocks::Distances;
+pub(super) use blocks::{Block, Distances, Uncovered};
+pub(super) use counters::Counters;
 pub(super) use dynamic::Dynamic;
 pub(super) use prefix_minima::PrefixMinima;
-pub(super) use table::{Matrix, Table};
+pub(super) use table::{Layout, Matrix, Table};
 
 use super::level::Level;
 use super::line::{Change, Line};
@@ -101,7 +105,7 @@ impl Decay {
 
     /// The distance beyond which it does not matter where a line is, if the existing vertices are so
     /// far away.
-    fn ceiling(self, to_existing: f64) -> f64 {
+    pub(super) fn ceiling(self, to_existing: f64) -> f64 {
         match self {
             Self::Distance { .. } => to_existing,
             Self::Ramp { to, .. } => to_existing.min(to),

@@ -1,55 +1,90 @@
-//! What each client would cost if each site alone were built. It takes one run of Dijkstra's method
-//! for each client, which ends where a line would no longer help that client.
+//! What each client would cost if each site alone were built.
+//!
+//! It takes one run of Dijkstra's method for each client, which ends where a line would no longer help
+//! that client. Where those runs are long, [sweeps](super::elimination) take their place.
+
+use std::ops::Range;
 
 use super::Decay;
+use super::ball::Ball;
 use super::blocks::{Block, Distances, Uncovered};
+use super::counters::Lists;
+use super::elimination::{Elimination, ORIGINS};
 use crate::meter::Meter;
-use crate::network::{Forest, Frontier, NONE};
+use crate::network::{Forest, NONE};
 use crate::plan::demand::Measure;
-use crate::plan::memory::TABLE_BYTES;
+use crate::plan::memory::{MOST_SHORTCUTS, MOST_SWEPT, TABLE_BYTES};
 use crate::plan::search::level::Level;
 
 /// So many blocks of clients are worked on before they are copied into the table.
 const WAVE: usize = 8;
+const MOST_ENTRIES: usize = TABLE_BYTES / size_of::<u32>();
 
 pub(in super::super) enum Table {
     Distances(Matrix<Distances>),
     Coverage(Matrix<Uncovered>),
+    Lists(Lists),
 }
 
-impl Table {
-    /// Whether a bit will do for each entry. The swaps of `points` need distances.
-    fn has_bits(level: &Level, points: bool) -> bool {
-        matches!(level.demand.measure, Measure::Coverage { .. })
+/// How a level's table is to be made.
+#[derive(Clone, Copy)]
+pub(in super::super) struct Layout {
+    form: Form,
+    /// About the work of making it.
+    pub work: u64,
+}
+
+#[derive(Clone, Copy)]
+enum Form {
+    /// With the most work that an elimination may take, if it is worth a try.
+    Distances(Option<u64>),
+    Bits,
+    Lists,
+}
+
+impl Layout {
+    /// `None` if any table would be too large. The swaps of `points` need distances.
+    pub(in super::super) fn of(level: &Level, points: bool, meter: &Meter) -> Option<Self> {
+        let fits = Matrix::<Distances>::fits(level);
+        let is_binary = matches!(level.demand.measure, Measure::Coverage { .. })
             && level.cell_radius == 0.0
-            && !(points && Matrix::<Distances>::fits(level))
+            && !(points && fits);
+        let is_possible = (fits || is_binary) && !level.clients.is_empty();
+        let (work, entries) = is_possible.then(|| Ball::estimate(level, meter))?;
+        if !is_binary {
+            let by_sweeps = sweeping_work(level).filter(|&by_sweeps| by_sweeps < work);
+            let form = Form::Distances(by_sweeps.map(|_| work / 4));
+            return Some(Self { form, work: by_sweeps.unwrap_or(work) });
+        }
+        match Matrix::<Uncovered>::fits(level) {
+            true => Some(Self { form: Form::Bits, work }),
+            false => {
+                (2 * entries <= MOST_ENTRIES as u64).then_some(Self { form: Form::Lists, work })
+            }
+        }
     }
 
-    /// About the work of making it, or `None` if it would be too large.
-    pub(in super::super) fn work(level: &Level, points: bool, meter: &Meter) -> Option<u64> {
-        let fits = match Self::has_bits(level, points) {
-            true => Matrix::<Uncovered>::fits(level),
-            false => Matrix::<Distances>::fits(level),
-        };
-        let count = level.clients.len();
-        let mut ball = (fits && count > 0).then(|| Ball::new(level))?;
-        let samples = (0..4).map(|sample| ball.grow(level, (2 * sample + 1) * (count / 8)));
-        let work = samples.sum();
-        meter.count(work);
-        Some(work as u64 * count as u64 / 4)
-    }
-
-    /// `None` if the search is to finish first.
-    pub(in super::super) async fn new(
-        level: &Level<'_>,
-        points: bool,
-        meter: &Meter,
-    ) -> Option<Self> {
-        Some(match Self::has_bits(level, points) {
-            true => Self::Coverage(Matrix::new(level, meter).await?),
-            false => Self::Distances(Matrix::new(level, meter).await?),
+    /// `None` if it turns out too large, or the search is to finish first.
+    pub(in super::super) async fn make(self, level: &Level<'_>, meter: &Meter) -> Option<Table> {
+        Some(match self.form {
+            Form::Bits => Table::Coverage(Matrix::new(level, None, meter).await?),
+            Form::Lists => Table::Lists(Lists::new(level, MOST_ENTRIES, meter).await?),
+            Form::Distances(None) => Table::Distances(Matrix::new(level, None, meter).await?),
+            Form::Distances(Some(work)) => {
+                let limits = (work, MOST_SHORTCUTS.min(32 * level.graph.vertex_count()));
+                let hierarchy = Elimination::new(&level.graph, &level.sites, limits, meter).await;
+                Table::Distances(Matrix::new(level, hierarchy.as_ref(), meter).await?)
+            }
         })
     }
+}
+
+/// About the work of making a table by sweeps, if the network is small and sparse enough.
+fn sweeping_work(level: &Level) -> Option<u64> {
+    let (graph, clients) = (&level.graph, level.clients.len() as u64);
+    let is_suited =
+        graph.vertex_count() <= MOST_SWEPT && graph.edge_count() <= 4 * graph.vertex_count();
+    is_suited.then_some(graph.pass() as u64 * (40 + clients / 10))
 }
 
 /// A row for each site, and a column for each client.
@@ -71,7 +106,11 @@ impl<B: Block> Matrix<B> {
         row.saturating_mul(level.sites.len()) <= TABLE_BYTES
     }
 
-    async fn new(level: &Level<'_>, meter: &Meter) -> Option<Self> {
+    async fn new(
+        level: &Level<'_>,
+        hierarchy: Option<&Elimination>,
+        meter: &Meter,
+    ) -> Option<Self> {
         let (count, width) = (level.clients.len(), level.clients.len().div_ceil(B::LANES));
         let mut rows = vec![NONE; level.graph.vertex_count()];
         (0..).zip(&level.sites).for_each(|(row, &site)| rows[site as usize] = row);
@@ -87,7 +126,13 @@ impl<B: Block> Matrix<B> {
         for first in (0..width).step_by(WAVE) {
             let rows = &rows;
             let columns = meter.spread(first..width.min(first + WAVE), |index, meter| async move {
-                Self::column(level, rows, index, scale, &meter).await
+                let mut column = Column::new(level, scale);
+                let clients = index * B::LANES..count.min((index + 1) * B::LANES);
+                match hierarchy {
+                    Some(hierarchy) => column.sweep(clients, hierarchy, &meter).await?,
+                    None => column.grow_balls(clients, rows, &meter).await?,
+                }
+                Some((column.blocks, column.weights))
             });
             for (index, column) in (first..).zip(columns.await) {
                 let (column, own) = column?;
@@ -110,42 +155,6 @@ impl<B: Block> Matrix<B> {
         Some(Self { rows, blocks, width, weights, empty })
     }
 
-    /// One block of every row, and its clients' weights. A client's values span what it can cost,
-    /// or else go from 0 to `scale`.
-    async fn column(
-        level: &Level<'_>,
-        rows: &[u32],
-        index: usize,
-        scale: Option<f64>,
-        meter: &Meter,
-    ) -> Option<(Vec<B>, Vec<f64>)> {
-        let (decay, mut ball) = (Decay::of(level), Ball::new(level));
-        let (mut column, mut weights) = (vec![B::WORST; level.sites.len()], Vec::new());
-        let clients = level.clients.iter().enumerate().skip(index * B::LANES).take(B::LANES);
-        for (lane, (number, client)) in clients.enumerate() {
-            meter.spend(ball.grow(level, number)).await;
-            if meter.is_finishing() {
-                return None;
-            }
-            let vertex = client.vertex as usize;
-            let cost = |vertex: u32| decay.at(ball.distances[vertex as usize]);
-            let sites = || ball.order.iter().copied().filter(|&at| rows[at as usize] != NONE);
-            let ceiling = decay.at(decay.ceiling(level.demand.to_existing[vertex]));
-            let is_whole = ball.order.len() == rows.len();
-            let worst = sites().next_back().filter(|_| is_whole).map_or(ceiling, cost);
-            let best = sites().next().map_or(worst, cost);
-            let (low, range) = scale.map_or((best, worst - best), |scale| (0.0, scale));
-            let factor = (B::MOST / range).min(f64::MAX);
-            let value = |cost: f64| ((cost - low) * factor + 0.5) as i16;
-            if scale.is_some() && !is_whole {
-                column.iter_mut().for_each(|block| block.set(lane, value(worst)));
-            }
-            sites().for_each(|at| column[rows[at as usize] as usize].set(lane, value(cost(at))));
-            weights.push(level.demand.weights[vertex] * range);
-        }
-        Some((column, weights))
-    }
-
     /// Where a site's row starts.
     #[inline]
     pub(super) fn start(&self, site: u32) -> usize {
@@ -158,41 +167,96 @@ impl<B: Block> Matrix<B> {
     }
 }
 
-/// The vertices that are near enough to help a client.
-struct Ball {
-    distances: Vec<f64>,
-    /// Nearest first.
-    order: Vec<u32>,
-    frontier: Frontier,
+impl Matrix<Uncovered> {
+    /// The clients that a site covers.
+    pub(in super::super) fn served_by(&self, site: u32) -> impl Iterator<Item = usize> {
+        let blocks =
+            self.row(site).iter().enumerate().filter(|(_, block)| block.differs(&Uncovered::WORST));
+        blocks.flat_map(|(index, block)| {
+            let lanes = (0..Uncovered::LANES).filter(|&lane| block.get(lane) == 0);
+            lanes.map(move |lane| index * Uncovered::LANES + lane)
+        })
+    }
 }
 
-impl Ball {
-    fn new(level: &Level) -> Self {
-        let distances = vec![f64::INFINITY; level.graph.vertex_count()];
-        Self { distances, order: Vec::new(), frontier: Frontier::default() }
+/// One block of every row, and its clients' weights.
+struct Column<'a, B> {
+    level: &'a Level<'a>,
+    /// A client's values span what it can cost, or else go from 0 to this.
+    scale: Option<f64>,
+    blocks: Vec<B>,
+    weights: Vec<f64>,
+}
+
+impl<'a, B: Block> Column<'a, B> {
+    fn new(level: &'a Level, scale: Option<f64>) -> Self {
+        Self { level, scale, blocks: vec![B::WORST; level.sites.len()], weights: Vec::new() }
     }
 
-    /// Returns the work.
-    fn grow(&mut self, level: &Level, client: usize) -> usize {
-        let (graph, centre, mut work) = (&*level.graph, level.clients[client].vertex, 0);
-        let ceiling = Decay::of(level).ceiling(level.demand.to_existing[centre as usize]);
-        self.order.drain(..).for_each(|vertex| self.distances[vertex as usize] = f64::INFINITY);
-        self.distances[centre as usize] = 0.0;
-        self.frontier.push(0.0, centre);
-        while let Some((near, vertex)) = self.frontier.pop() {
-            if near > self.distances[vertex as usize] {
-                continue;
-            }
-            self.order.push(vertex);
-            work += graph.visit(vertex);
-            for link in graph.links(vertex) {
-                let far = near + link.length;
-                if far < self.distances[link.to as usize] && far < ceiling {
-                    self.distances[link.to as usize] = far;
-                    self.frontier.push(far, link.to);
-                }
-            }
+    /// `None` if the search is to finish first.
+    async fn grow_balls(
+        &mut self,
+        clients: Range<usize>,
+        rows: &[u32],
+        meter: &Meter,
+    ) -> Option<()> {
+        let (mut ball, mut sites) = (Ball::new(self.level), Vec::new());
+        for client in clients {
+            meter.spend(ball.grow(self.level, client)).await;
+            let reached =
+                ball.order.iter().map(|&at| (rows[at as usize], ball.distances[at as usize]));
+            sites.clear();
+            sites.extend(reached.filter(|&(row, _)| row != NONE));
+            self.add(client, &sites);
+            (!meter.is_finishing()).then_some(())?;
         }
-        work
+        Some(())
+    }
+
+    /// `None` if the search is to finish first.
+    async fn sweep(
+        &mut self,
+        clients: Range<usize>,
+        hierarchy: &Elimination,
+        meter: &Meter,
+    ) -> Option<()> {
+        let (level, mut distances, mut sites) = (self.level, Vec::new(), Vec::new());
+        for first in clients.clone().step_by(ORIGINS) {
+            let some = first..clients.end.min(first + ORIGINS);
+            let origins = level.clients[some.clone()].iter().map(|client| client.vertex);
+            meter.spend(hierarchy.sweep(origins, &mut distances) + 4 * level.sites.len()).await;
+            for client in some {
+                let far = |&site: &u32| {
+                    distances[hierarchy.ranks[site as usize] as usize][client - first]
+                };
+                sites.clear();
+                sites.extend((0..).zip(level.sites.iter().map(far)));
+                self.add(client, &sites);
+            }
+            (!meter.is_finishing()).then_some(())?;
+        }
+        Some(())
+    }
+
+    /// Takes the next client, with the row and the distance of each site that may help it.
+    fn add(&mut self, client: usize, sites: &[(u32, f64)]) {
+        let (level, lane) = (self.level, self.weights.len());
+        let (decay, vertex) = (Decay::of(level), level.clients[client].vertex as usize);
+        let ceiling = decay.ceiling(level.demand.to_existing[vertex]);
+        let cost = |distance: f64| decay.at(if distance < ceiling { distance } else { ceiling });
+        let widen = |(least, most), &(_, far): &(u32, f64)| {
+            (if far < least { far } else { least }, if far > most { far } else { most })
+        };
+        let (nearest, farthest) = sites.iter().fold((f64::INFINITY, 0.0), widen);
+        let is_whole = sites.len() == self.blocks.len();
+        let (best, worst) = (cost(nearest), cost(if is_whole { farthest } else { ceiling }));
+        let (low, range) = self.scale.map_or((best, worst - best), |scale| (0.0, scale));
+        let factor = (B::MOST / range).min(f64::MAX);
+        let value = |cost: f64| ((cost - low) * factor + 0.5) as i16;
+        if self.scale.is_some() && !is_whole {
+            self.blocks.iter_mut().for_each(|block| block.set(lane, value(worst)));
+        }
+        sites.iter().for_each(|&(row, far)| self.blocks[row as usize].set(lane, value(cost(far))));
+        self.weights.push(level.demand.weights[vertex] * range);
     }
 }

@@ -22,7 +22,7 @@ pub(super) fn propose(around: &mut Neighbourhood, change: &mut Change) -> Option
         edges.iter().any(|edge| line.index(edge.to).is_none())
     };
     let leave = (0..room(near).min(8)).map(|steps| ahead(near, steps)).find(is_fork)?;
-    let gap = around.rng.span(room(leave));
+    let gap = around.span(room(leave));
     let (nearest, farthest) = (ahead(leave, gap), ahead(leave, room(leave)));
     let (origin, target) = (line.vertices[leave], ahead(leave, (gap + 2).min(room(leave))));
     let access = |from, to| {

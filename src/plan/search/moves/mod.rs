@@ -70,7 +70,14 @@ impl Neighbourhood<'_, '_> {
         let minds_length = self.problem.rules.minds_length() && self.rng.bool();
         let metric = if minds_length { Metric::Length } else { Metric::Cost };
         let greed = [1.001, 1.1, 1.25, 1.6][self.rng.below(4)];
-        Routing { metric, direction, greed, most_visits: 16 + edges * (6 + edges / 8) }
+        let forks = edges.div_ceil(self.problem.level.stride.min(3));
+        Routing { metric, direction, greed, most_visits: 16 + forks * (6 + forks / 8) }
+    }
+
+    /// A number of edges from 1 to `most`, mostly small. It is greater where choices are far apart.
+    fn span(&mut self, most: usize) -> usize {
+        let stride = if self.rng.percent(70) { self.problem.level.stride } else { 1 };
+        (stride * self.rng.span(most.div_ceil(stride)) - self.rng.below(stride)).min(most)
     }
 
     /// One of the neighbours that moves try.

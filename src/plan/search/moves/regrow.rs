@@ -21,7 +21,7 @@ pub(super) fn propose(
     let is_far = around.rng.percent(if has_room { 40 } else { 8 });
     let cut = match is_far && around.rng.percent(30) {
         true => around.rng.below(last + 1),
-        false => (around.rng.span(last + 1) - around.rng.below(2)).min(last),
+        false => (around.span(last + 1) - around.rng.below(2)).min(last),
     };
     let mut kept = last - cut;
     let (origin, room) =
@@ -31,7 +31,7 @@ pub(super) fn propose(
         let (target, edges) = if is_far {
             (around.neglected_site(), (room / level.usual_cost).clamp(0.0, 200.0) as usize + 4)
         } else if around.rng.bool() {
-            let steps = around.rng.below(cut + 1) + around.rng.span(last + 8);
+            let steps = around.rng.below(cut + 1) + around.span(last + 8);
             (around.wander(origin, end, steps), steps)
         } else {
             let steps = around.rng.span(cut + 4);

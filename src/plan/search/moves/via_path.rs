@@ -12,7 +12,7 @@ pub(super) fn propose(around: &mut Neighbourhood, change: &mut Change) -> Option
     if around.problem.rules.ring && (last < 3 || around.rng.below(last) < 2) {
         return close_ring(around, change);
     }
-    let edges = (around.rng.span(last.max(1)) + 1 + around.rng.below(2)).min(last);
+    let edges = (around.span(last.max(1)) + 1 + around.rng.below(2)).min(last);
     let start = around.focus.saturating_sub(around.rng.below(edges + 1)).min(last - edges);
     let end = Some(start + edges).filter(|&end| end > start)?;
     let among =

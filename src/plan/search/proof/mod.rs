@@ -118,8 +118,10 @@ impl Proof {
                 _ => several_lines::search(&mut look).await.is_some(),
             };
             let Some(lines) = look.found else { return is_complete };
-            let is_better =
-                Solution::improve(incumbent, Solution { cost: attempt.level.cost(&lines), lines });
+            let is_better = Solution::improve(
+                incumbent,
+                Solution { cost: attempt.level.cost(&lines, meter), lines },
+            );
             if !(is_farthest && is_better) {
                 return is_complete;
             }
