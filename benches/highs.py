@@ -5,61 +5,21 @@
 It needs the package highspy. `support/cases.rs` has the folder's layout.
 """
 
-import csv
-import heapq
 import itertools
 import json
 import math
 import subprocess
 import sys
 import time
-from dataclasses import dataclass
 from pathlib import Path
 
 import highspy
+from looped import Network, read, rows
 
 # Beyond so many pairs of vertices, HiGHS spends its whole minute on the tight form's first bound.
 MOST_PAIRS = 100_000
 
 Terms = list[tuple[int, float]]
-
-
-@dataclass
-class Network:
-    # By vertex, each neighbour and the length of the shortest edge to it.
-    links: dict[str, dict[str, float]]
-    weights: dict[str, float]
-
-    def distances(self, served: list[str]) -> dict[str, float]:
-        """Nearest first."""
-        found: dict[str, float] = {}
-        frontier = sorted((0.0, vertex) for vertex in served)
-        while frontier:
-            distance, vertex = heapq.heappop(frontier)
-            if vertex not in found:
-                found[vertex] = distance
-                for neighbour, length in self.links[vertex].items():
-                    heapq.heappush(frontier, (distance + length, neighbour))
-        return found
-
-    def cost(self, served: list[str]) -> float:
-        distances = self.distances(served)
-        return sum(weight * distances[vertex] for vertex, weight in self.weights.items())
-
-
-def rows(path: Path) -> list[list[str]]:
-    with path.open(newline="") as file:
-        return list(csv.reader(file))[1:]
-
-
-def read(folder: Path) -> Network:
-    links: dict[str, dict[str, float]] = {}
-    for a, b, length in rows(folder / "edges.csv"):
-        for start, end in [(a, b), (b, a)] if a != b else []:
-            near = links.setdefault(start, {})
-            near[end] = min(float(length), near.get(end, math.inf))
-    weights = {vertex: float(weight) for vertex, weight in rows(folder / "weights.csv")}
-    return Network(links, {vertex: weight for vertex, weight in weights.items() if weight > 0})
 
 
 class Program:
@@ -95,6 +55,7 @@ class Program:
         token = 1e-3 * budget / len(links)
         supply = budget + token * len(links)
         arcs = {(a, b): self.column(binary=True) for a in links for b in links[a]}
+        self.arcs = arcs
         flows = {arc: self.column(most=supply) for arc in arcs}
         starts = {vertex: self.column(binary=True) for vertex in links}
         self.row(1, [(start, 1) for start in starts.values()], 1)

@@ -3,7 +3,7 @@
 //!
 //! Arguments choose sections, families and questions, and set `effort`, `against`, `seed` and
 //! `vertices`: `cargo bench --bench loops -- families grid total against=4`. An argument that is a
-//! folder is measured instead. `published.rs` and `../support/cases.rs` have the layouts.
+//! folder is measured instead. `../support/{cases,published}.rs` have the layouts.
 
 mod generated;
 mod published;

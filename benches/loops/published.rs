@@ -1,48 +1,18 @@
-//! Problems with published optima, and a city's questions with their best known costs.
-//!
-//! A folder of problems has `optima.csv`, with kind, name, limit and optimum. Each `NAME.csv` has a
-//! p-median's source, target and length, or an orienteering problem's vertex, x, y and score.
-//!
-//! A city has `edges.csv`, with source, target, length, road and oneway; `weights.csv`; and
-//! `best.csv`, with budget, radius, max_detour, lines, one_way and cost. Lines keep to `main` roads.
+//! The search on problems with published optima, and on a city's questions.
 
 use std::path::Path;
 
-use lcore::{Network, NetworkColumns, Objective, PlanQuery, Query};
-
-use crate::support::cases::{Labels, number, rows};
+use crate::support::cases::number;
 use crate::support::print_header;
+use crate::support::published::{self, Problem};
 use crate::{effort, is_named, pass, timed};
 
 pub(crate) fn optima(folder: &Path) {
     print_header("Published optima", &["problem", "found", "% off", "s"]);
-    for row in rows(&folder.join("optima.csv")).filter(|row| is_named(&row[0]) || is_named(&row[1]))
-    {
-        let (limit, optimum) = (number(&row[2]), number(&row[3]));
-        let table = Vec::from_iter(rows(&folder.join(format!("{}.csv", &row[1]))));
-        let (mut columns, mut labels) = (NetworkColumns::default(), Labels::default());
-        let mut add = |a: &str, b: &str, length: f64| {
-            columns.sources.push(labels.vertex(a));
-            columns.targets.push(labels.vertex(b));
-            columns.lengths.push(length);
-        };
-        let base = |limit| PlanQuery::from(Query::new().max_length(limit).skip_steps(true));
-        let query = if &row[0] == "p-median" {
-            table.iter().for_each(|edge| add(&edge[0], &edge[1], number(&edge[2])));
-            base(0.0).lines(limit as u32)
-        } else {
-            for (index, a) in table.iter().enumerate() {
-                for b in &table[index + 1..] {
-                    let [x, y] = [1, 2].map(|axis| number(&a[axis]) - number(&b[axis]));
-                    add(&a[0], &b[0], x.hypot(y).round());
-                }
-            }
-            columns.weights = table.iter().map(|place| number(&place[3])).collect();
-            base(limit).objective(Objective::Coverage).radius(0.0).from_vertex(0).ring(true)
-        };
-        let (plan, time) =
-            timed(&Network::try_from(&columns).expect("a network"), &query.effort(effort()));
-        let found = (columns.weights.iter().sum::<f64>() - plan.cost).abs();
+    let is_chosen = |it: &Problem| is_named(&it.row[0]) || is_named(&it.row[1]);
+    for Problem { row, network, query, weight } in published::optima(folder).filter(is_chosen) {
+        let (plan, time) = timed(&network, &query.effort(effort()));
+        let (found, optimum) = ((weight - plan.cost).abs(), number(&row[3]));
         println!(
             "| {} | {found} | {:.2} | {time:.2} |",
             &row[1],
@@ -52,38 +22,17 @@ pub(crate) fn optima(folder: &Path) {
 }
 
 pub(crate) fn city(folder: &Path) {
-    let (mut columns, mut labels, mut one_way) =
-        (NetworkColumns::default(), Labels::default(), Vec::new());
-    for row in rows(&folder.join("edges.csv")) {
-        columns.sources.push(labels.vertex(&row[0]));
-        columns.targets.push(labels.vertex(&row[1]));
-        columns.lengths.push(number(&row[2]));
-        columns.barred.push(&row[3] != "main");
-        one_way.push(&row[4] == "yes");
-    }
-    columns.weights = labels.weights(&folder.join("weights.csv"));
-    let people: f64 = columns.weights.iter().sum();
     let titles =
         ["budget", "radius", "detour", "lines", "one-way", "cost", "% worse", "s", "passes"];
     print_header("A city, against the best known", &titles);
-    for (index, row) in rows(&folder.join("best.csv")).enumerate() {
+    let problems = published::city(folder, !std::env::args().any(|it| it == "steps"));
+    for (index, Problem { row, network, query, weight }) in problems.enumerate() {
         if !is_named(&format!("row{}", index + 1)) {
             continue;
         }
-        let [budget, radius, detour, lines] =
-            [0, 1, 2, 3].map(|cell| row[cell].parse::<f64>().ok());
-        columns.one_way = if row[4].is_empty() { Vec::new() } else { one_way.clone() };
-        let network = Network::try_from(&columns).expect("a network");
-        let query = PlanQuery::from(
-            Query::new().max_length(budget).skip_steps(!std::env::args().any(|it| it == "steps")),
-        )
-        .objective(if radius.is_some() { Objective::Coverage } else { Objective::Total })
-        .radius(radius)
-        .max_detour(detour)
-        .lines(lines.unwrap_or(1.0) as u32);
         let ((plan, time), best) = (timed(&network, &query.effort(effort())), number(&row[5]));
         let worse =
-            100.0 * (plan.cost - best) / if radius.is_some() { people - best } else { best };
+            100.0 * (plan.cost - best) / if row[1].is_empty() { best } else { weight - best };
         let question = Vec::from_iter(row.iter().take(5)).join(" | ");
         println!(
             "| {question} | {:.0} | {worse:.2} | {time:.2} | {:.0} |",

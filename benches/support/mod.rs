@@ -5,6 +5,7 @@
 pub(crate) mod cases;
 #[path = "../../tests/support/networks.rs"]
 pub(crate) mod networks;
+pub(crate) mod published;
 #[path = "../../tests/support/questions.rs"]
 pub(crate) mod questions;
 #[path = "../../tests/support/shapes.rs"]

@@ -25,6 +25,9 @@ pub(crate) struct Size {
     pub is_plain: bool,
     /// Whether it has a column that only lines heed, a terminus, a limit on detours, or rings.
     pub has_line_rules: bool,
+    /// Whether it asks for a bound, and whether for two paths or a subtree.
+    pub has_bound: bool,
+    pub has_branches: bool,
     pub lines: usize,
     /// The vertices of the plan to beat.
     pub start_from: usize,
@@ -46,5 +49,10 @@ pub(crate) fn peak_bytes(size: Size) -> usize {
     let rules = if size.has_line_rules { 48 * vertices + 128 * edges } else { 0 };
     let further = size.lines.saturating_sub(1) * 16 + (size.threads - 1) * 100;
     let lists = 128 * budgets + 8 * existing + 16 * size.start_from;
-    fixed + working + rules + further * vertices + lists
+    let is_exact = edges < vertices && !size.has_line_rules && !size.has_branches && size.lines < 2;
+    let bound = match size.has_bound && !is_exact {
+        true => super::bound::peak_bytes(vertices, edges, size.threads),
+        false => 0,
+    };
+    fixed + working + rules + further * vertices + lists + bound
 }

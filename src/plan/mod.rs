@@ -1,6 +1,7 @@
 //! Picks the method for a question. `docs/methods.md` and `docs/loops.md` argue each of them.
 
 mod answer;
+mod bound;
 mod branches;
 mod demand;
 mod farthest;
@@ -96,9 +97,7 @@ async fn run(network: &Network, query: &PlanQuery, monitor: &Monitor) -> Result<
         _ => search::plan(network, query, monitor).await?,
     };
     (plan.start_cost, plan.start_fault) = start::score(network, query);
-    if plan.optimal && (query.bound || query.gap.is_some()) {
-        plan.lower_bound = Some(plan.cost);
-    }
+    bound::certify(&mut plan, network, query, &monitor.meter).await;
     Ok(plan)
 }
 

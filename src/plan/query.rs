@@ -147,6 +147,10 @@ impl PlanQuery {
         Self(Question { bound, ..self.0 })
     }
 
+    pub(super) fn wants_bound(&self) -> bool {
+        self.0.bound || self.0.gap.is_some()
+    }
+
     /// A search stops once the bound shows it to be within this share of the best.
     pub fn gap(self, gap: impl Into<Option<f64>>) -> Self {
         Self(Question { gap: gap.into(), ..self.0 })

@@ -49,5 +49,6 @@ pub(super) async fn plan(
     let mut searcher = Searcher::new(level, query, monitor).await?;
     let (baseline_cost, spacing) = (searcher.baseline_cost().await, Spacing::Equal(SEARCHED_STEPS));
     let report = Report { query, monitor, tree: None, spacing, baseline_cost };
-    report.try_run(&mut searcher).await.ok_or_else(|| searcher.refusal())
+    let plan = report.try_run(&mut searcher).await.ok_or_else(|| searcher.refusal())?;
+    Ok(Plan { lower_bound: searcher.lower_bound, ..plan })
 }

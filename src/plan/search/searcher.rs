@@ -10,6 +10,7 @@ use super::trim::trim;
 use crate::SolveError;
 use crate::meter::Meter;
 use crate::plan::PlanQuery;
+use crate::plan::bound::{Instance, Schedule, Turn};
 use crate::plan::demand::Measure;
 use crate::plan::planner::Monitor;
 use crate::plan::rules::Rules;
@@ -47,6 +48,9 @@ pub(super) struct Searcher<'a> {
     has_hurried: bool,
     /// Whether the latest budget's proof was complete.
     is_proven: bool,
+    /// While the solution is searched for, the bound that the query asks for. Then its value.
+    bound: Option<Schedule>,
+    pub lower_bound: Option<f64>,
     monitor: &'a Monitor,
     meter: &'a Meter,
 }
@@ -97,6 +101,8 @@ impl<'a> Searcher<'a> {
             steps: None,
             has_hurried: false,
             is_proven: false,
+            bound: None,
+            lower_bound: None,
             monitor,
             meter,
         })
@@ -243,10 +249,14 @@ impl<'a> Searcher<'a> {
             let for_proof =
                 if epoch.ends_with_proof() { work * epoch.end().max(0.125) } else { 0.0 };
             is_proven = self.prove(&task, &mut incumbent, for_proof).await;
+            let turn = Turn { effort: epoch.end(), time: task.stop.time, is_last: false };
+            let is_near = self.tighten(&task, turn, &mut incumbent, &mut is_proven).await;
             let is_new =
                 |plan: &&Solution| history.last().is_none_or(|(_, old)| plan.cost < old.cost);
             history.extend(incumbent.as_ref().filter(is_new).map(|plan| (epoch, plan.clone())));
-            // This is the place between epochs, where a search may be ended for any further reason.
+            if is_near {
+                break;
+            }
         }
         self.report(&task, &incumbent);
         (incumbent, is_proven, history)
@@ -282,6 +292,43 @@ impl<'a> Searcher<'a> {
             (attempt.work, attempt.stop) = (attempt.work.max(TINY.1), None);
         }
         proof.run(&attempt, incumbent, self.meter).await
+    }
+
+    /// Gives the bound a turn. Returns whether the incumbent is as near to it as the query asks.
+    async fn tighten(
+        &mut self,
+        task: &Task,
+        turn: Turn,
+        incumbent: &mut Option<Solution>,
+        is_proven: &mut bool,
+    ) -> bool {
+        let (Some(bound), Some(plan), false) = (&mut self.bound, incumbent, *is_proven) else {
+            return false;
+        };
+        let (Level { graph, digraph, demand, .. }, Task { rules, budget, .. }) =
+            (&self.hierarchy.levels[0], *task);
+        let instance = Instance { graph, digraph, demand, rules, budget, meter: self.meter };
+        let verdict = bound.take_turn(instance, (&plan.lines, plan.cost), turn).await;
+        if let Some((line, cost)) = verdict.better {
+            *plan = Solution { cost, lines: vec![line] };
+        }
+        *is_proven = verdict.is_proven;
+        verdict.is_near
+    }
+
+    /// Gives the bound its last turn, and frees its memory.
+    async fn end_bound(
+        &mut self,
+        task: &Task,
+        incumbent: &mut Option<Solution>,
+        mut is_proven: bool,
+    ) -> bool {
+        let turn = Turn { effort: task.stop.effort.min(1.0), time: task.stop.time, is_last: true };
+        self.tighten(task, turn, incumbent, &mut is_proven).await;
+        if let Some(bound) = self.bound.take() {
+            self.lower_bound = Some(bound.lower().max(self.least_cost));
+        }
+        is_proven
     }
 
     /// A step that there is no time for. Without a plan of its own, it repeats the step before.
@@ -324,13 +371,18 @@ impl PartialMethod for Searcher<'_> {
             return self.hurried(&task);
         }
         let mut incumbent = self.first_plan(&task);
-        if let Some((_, is_proven)) = self.single.as_ref().filter(|_| self.is_single(budget)) {
+        if steps.is_none() {
+            self.bound = Schedule::new(self.query, self.hierarchy.work * share);
+        }
+        if let Some(&(_, is_proven)) = self.single.as_ref().filter(|_| self.is_single(budget)) {
             self.report(&task, &incumbent);
-            return incumbent.map(|plan| self.choice(plan, *is_proven));
+            let is_proven = self.end_bound(&task, &mut incumbent, is_proven).await;
+            return incumbent.map(|plan| self.choice(plan, is_proven));
         }
         let history;
         (incumbent, self.is_proven, history) =
             self.find(task, incumbent, self.first_lines.lines.clone()).await;
+        self.is_proven = self.end_bound(&task, &mut incumbent, self.is_proven).await;
         self.histories.truncate(1);
         self.histories.push(history);
         let mut solution = incumbent?;

@@ -59,6 +59,8 @@ impl Footprint {
             existing: query.lists.existing,
             is_plain: self.is_plain(),
             has_line_rules: query.has_line_rules || self.summary.line_columns() != [0; 3],
+            has_bound: query.has_bound,
+            has_branches: query.has_branches,
             lines: query.lines as usize,
             start_from: query.lists.start_from,
             threads,
