@@ -30,8 +30,9 @@ pub(super) struct ReadingFlags {
     /// What stands for no parent, in a table of ids and parents [default: -1, NA and their like]
     #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
     root_marker: Option<String>,
-    /// The layer or sheet to take, from a file that has several; may be repeated
-    #[arg(long, value_name = "NAME")]
+    /// The layer or sheet to take, from a file that has several; may be repeated. USE is edges,
+    /// weights, coordinates, existing or start [default: the only one that fits]
+    #[arg(long, value_name = "[USE=]NAME")]
     layer: Vec<String>,
     /// Keep only the rows or features with this value; may be repeated
     #[arg(long = "where", value_name = "COLUMN=VALUE")]

@@ -64,16 +64,13 @@ impl Input {
     }
 
     pub(super) fn open(self) -> Result<Source> {
-        let (bytes, rest) = match self.bytes {
-            Some(bytes) => (bytes, None),
-            None => {
-                let (mut stream, mut head) = (Self::stream(&self.path)?, Vec::new());
-                stream.by_ref().take(HEAD).read_to_end(&mut head)?;
-                (head, Some(stream))
-            }
-        };
-        let head = bytes[..bytes.len().min(HEAD as usize)].to_vec();
-        Ok(Source { path: self.path, head, bytes, rest, text: None, notes: Notes::new() })
+        if let Some(bytes) = self.bytes {
+            return Ok(Source::in_memory(self.path, bytes));
+        }
+        let (mut stream, mut head) = (Self::stream(&self.path)?, Vec::new());
+        stream.by_ref().take(HEAD).read_to_end(&mut head)?;
+        let is_on_disk = !Self::is_standard_input(&self.path) && self.path.is_file();
+        Ok(Source { rest: Some(stream), is_on_disk, ..Source::in_memory(self.path, head) })
     }
 }
 
@@ -82,6 +79,12 @@ impl fmt::Debug for Input {
         formatter.debug_tuple("Input").field(&self.path).finish()
     }
 }
+
+#[cfg(any(feature = "osm", feature = "zip"))]
+pub(crate) trait Seekable: io::BufRead + io::Seek {}
+
+#[cfg(any(feature = "osm", feature = "zip"))]
+impl<T: io::BufRead + io::Seek> Seekable for T {}
 
 /// An open input. It is read, and decoded as text, only as far as a format asks.
 pub(crate) struct Source {
@@ -94,9 +97,40 @@ pub(crate) struct Source {
     text: Option<String>,
     /// What decoding had to assume.
     pub notes: Notes,
+    /// Whether `path` is a file that can be opened again.
+    pub is_on_disk: bool,
+    /// How many archives it came out of.
+    pub depth: u8,
+    /// Those of the options' layers that it has.
+    pub layers: Vec<String>,
 }
 
 impl Source {
+    pub(crate) fn in_memory(path: PathBuf, bytes: Vec<u8>) -> Self {
+        let head = bytes[..bytes.len().min(HEAD as usize)].to_vec();
+        let (notes, layers) = (Notes::new(), Vec::new());
+        Self {
+            path,
+            head,
+            bytes,
+            rest: None,
+            text: None,
+            notes,
+            is_on_disk: false,
+            depth: 0,
+            layers,
+        }
+    }
+
+    /// All of it, for a format that moves about in it or reads it twice.
+    #[cfg(any(feature = "osm", feature = "zip"))]
+    pub(crate) fn take_seekable(&mut self) -> Result<Box<dyn Seekable>> {
+        Ok(match self.is_on_disk {
+            true => Box::new(io::BufReader::with_capacity(1 << 16, File::open(&self.path)?)),
+            false => Box::new(Cursor::new(self.take_bytes()?)),
+        })
+    }
+
     /// That of its name, in lower case.
     pub(crate) fn ending(&self) -> String {
         self.path.extension().unwrap_or_default().to_string_lossy().to_lowercase()

@@ -52,6 +52,10 @@ pub(super) fn check_used(
     {
         return lacking("where", &one.column, &used.offered);
     }
+    if let Some(name) = options.layer.iter().find(|name| !used.layers.contains(name)) {
+        let key = spelling.name("layer");
+        bail!(InvalidQuestion: "{key}: no file has a layer or sheet {} for that use", quoted(name));
+    }
     let mut idle = Vec::new();
     if let Some(column) =
         options.weight_column.as_ref().filter(|_| !used.keys.contains(&"weight_column"))

@@ -36,7 +36,8 @@ pub struct Options {
     /// What stands for no parent, in a table of ids and parents.
     #[serde(deserialize_with = "any_value")]
     pub root_marker: Option<String>,
-    /// The layers or sheets to take, from files that have several.
+    /// The layers or sheets to take, from files that have several. Each is `NAME`, or `USE=NAME`
+    /// with a use of `edges`, `weights`, `coordinates`, `existing` or `start`.
     #[serde(deserialize_with = "one_or_many")]
     pub layer: Vec<String>,
     /// Keeps only the rows or features that meet these.

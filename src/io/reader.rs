@@ -19,6 +19,8 @@ pub struct Reader {
     options: Options,
     spelling: Spelling,
     notes: Notes,
+    /// Those of [`Options::layer`] that the last files have had.
+    layers: Vec<String>,
     /// Whether the instance is for a worker, which builds the network itself.
     pub(crate) is_for_a_worker: bool,
 }
@@ -27,7 +29,8 @@ pub struct Reader {
 impl Reader {
     /// A reader whose messages name options by their keys.
     pub fn new(options: Options) -> Self {
-        Self { options, spelling: Spelling::Keys, notes: Notes::new(), is_for_a_worker: false }
+        let (notes, layers) = (Notes::new(), Vec::new());
+        Self { options, spelling: Spelling::Keys, notes, layers, is_for_a_worker: false }
     }
 
     /// Sets how messages name the options of a question.
@@ -56,22 +59,25 @@ impl Reader {
             Ok(network)
         })?;
         self.adopt(&mut network, name)?;
+        network.used.layers.append(&mut self.layers);
         Ok(network)
     }
 
     /// Gives the vertices the points in a file.
     pub fn coordinates(&mut self, input: Input, network: &mut LabelledNetwork) -> Result<()> {
-        self.read(input, Role::Points, |contents, options, notes| {
+        self.read(input, Role::Coordinates, |contents, options, notes| {
             coordinates::read(contents, network, options, notes)?;
             network.check_lengths(options, notes)
-        })
+        })?;
+        network.used.layers.append(&mut self.layers);
+        Ok(())
     }
 
     /// Gives the network the weights in a file, of vertices or of points, in place of any that it had.
     pub fn weights(&mut self, input: Input, network: &mut LabelledNetwork) -> Result<()> {
         let spelling = self.spelling;
         network.used.keys.push("weight_column");
-        self.read(input, Role::Points, |contents, options, notes| {
+        self.read(input, Role::Weights, |contents, options, notes| {
             match find_places(contents, network, options, notes)? {
                 Contents::Layer(layer) => {
                     weight_layer::read(&layer, network, options, spelling, notes)
@@ -79,7 +85,9 @@ impl Reader {
                 Contents::Text(text) => weight_table::read(text, network, options, notes),
                 Contents::Network(_) => bail!("holds a network, and no weights"),
             }
-        })
+        })?;
+        network.used.layers.append(&mut self.layers);
+        Ok(())
     }
 
     /// Reads stops or lines that exist, for [`Question::existing`]. Points are added to the network.
@@ -112,6 +120,7 @@ impl Reader {
     ) -> Result<Instance> {
         let spelling = self.spelling;
         question.check(spelling)?;
+        network.used.layers.append(&mut self.layers);
         instance::check_used(&network, &self.options, spelling, &mut self.notes)?;
         let (name, is_for_a_worker) = (network.file.clone(), self.is_for_a_worker);
         if instance::has_points(&network, &question) {
@@ -155,7 +164,8 @@ impl Reader {
             let (name, spelling) = (network.file.clone(), self.spelling);
             self.about(&name, |options, notes| network.keep_one_part(options, spelling, notes))?;
         }
-        self.read(input, Role::Places, |contents, options, notes| {
+        let role = if meaning == Meaning::Stops { Role::Existing } else { Role::Start };
+        self.read(input, role, |contents, options, notes| {
             let contents = find_places(contents, network, options, notes)?;
             lists::read(contents, meaning, network, options, notes)
         })
@@ -167,13 +177,18 @@ impl Reader {
         role: Role,
         take: impl FnOnce(Contents, &Options, &mut Notes) -> Result<T>,
     ) -> Result<T> {
-        self.about(&input.name(), |options, notes| {
-            let contents = match &input.memory {
-                Some(memory) => memory.read(role, options, notes)?,
-                None => formats::read(input.open()?, role, options, notes)?,
-            };
+        let mut layers = Vec::new();
+        let taken = self.about(&input.name(), |options, notes| {
+            if let Some(memory) = &input.memory {
+                return take(memory.read(role, options, notes)?, options, notes);
+            }
+            let mut source = input.open()?;
+            let contents = formats::read(&mut source, role, options, notes)?;
+            layers = source.layers;
             take(contents, options, notes)
-        })
+        });
+        self.layers.append(&mut layers);
+        taken
     }
 
     /// Puts a file's name before every note and error of `work`.

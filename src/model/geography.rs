@@ -69,8 +69,10 @@ impl Geography {
     /// The true length of a line, if the system is known and the line lies within it.
     pub(crate) fn metres(&self, line: &[Point]) -> Option<f64> {
         let (mut sum, mut last) = (0.0, None::<(Point, [f64; 3])>);
+        let unproject =
+            self.crs.as_ref().filter(|_| !self.is_in_degrees).map(|crs| crs.along(line));
         for &point in line {
-            let b = if self.is_in_degrees { point } else { self.crs.as_ref()?.unproject(point)? };
+            let b = if self.is_in_degrees { point } else { unproject.as_ref()?(point)? };
             let to = on_the_globe(b);
             if let Some((a, from)) = last.replace((b, to)) {
                 let chord = (0..3).map(|i| (to[i] - from[i]).powi(2)).sum::<f64>().sqrt();

@@ -78,6 +78,12 @@ impl Attributes {
         self.cells.push((column, self.text.len()));
     }
 
+    /// The same, but faster.
+    pub(crate) fn set_text(&mut self, column: usize, text: &str) {
+        self.text += text;
+        self.cells.push((column, self.text.len()));
+    }
+
     pub(crate) fn set(&mut self, name: &str, value: impl Display) -> Result<()> {
         self.column(name).map(|column| self.set_at(column, value))
     }

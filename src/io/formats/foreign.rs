@@ -1,6 +1,7 @@
 //! Formats that are not read, each with a way to convert it.
 
 use super::format::{Contents, Format};
+use super::signatures;
 use crate::io::input::Source;
 use crate::model::{Error, Result, bail, error, quoted};
 
@@ -24,35 +25,55 @@ const OGR: &str = "convert it with GDAL: ogr2ogr -f GeoJSON lines.geojson FILE";
 fn refuse_binary(source: &Source) -> Result<()> {
     let (start, ending) = (&source.head[..], source.ending());
     let is_binary = start.contains(&0);
+    // A build that has the feature has read these by now.
+    let features = [
+        (signatures::is_shapefile(start), "a shapefile", "shapefile"),
+        (signatures::is_sqlite(start), "a GeoPackage or another SQLite database", "geopackage"),
+        (
+            signatures::is_osm_pbf(start) || signatures::is_osm_xml(start),
+            "OpenStreetMap data",
+            "osm",
+        ),
+        (signatures::is_zip(start) && ending == "xlsx", "an Excel workbook", "xlsx"),
+        (signatures::is_zip(start), "a zip archive", "zip"),
+    ];
+    if let Some((_, what, feature)) = features.into_iter().find(|one| one.0) {
+        return Err(lacks_feature(what, feature));
+    }
     match (start, &ending[..]) {
-        ([0, 0, 0x27, 0x0a, ..], _) => bail!(Unsupported: "is a shapefile; {OGR}"),
         ([b'f', b'g', b'b', ..=9, ..], _) if is_binary => {
             bail!(Unsupported: "is FlatGeobuf; {OGR}")
         }
-        (_, "shp" | "shx" | "dbf") if is_binary => {
-            bail!(Unsupported: "is part of a shapefile; {OGR}.shp")
-        }
-        _ if start.starts_with(b"SQLite format 3\0") => {
-            bail!(Unsupported: "is a GeoPackage or another SQLite database; {OGR} LAYER")
-        }
+        (_, "shp") if is_binary => bail!("is damaged: it does not start as a shapefile does"),
+        (_, "dbf") if is_binary => bail!(Unsupported: "is part of a shapefile; give its .shp"),
         _ if start.starts_with(b"PAR1")
             && (ending.contains("parquet")
                 || start.get(4).is_some_and(|&byte| byte < b'\t' || byte == 0x15)) =>
         {
             bail!(Unsupported: "is Parquet; convert it with pandas: read_parquet(FILE).to_csv(\"edges.csv\")")
         }
-        ([b'P', b'K', 3, 4, ..], "zip") => {
-            bail!(Unsupported: "is a zip archive; unpack it and, if it holds a shapefile, {OGR}")
-        }
-        ([b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..], _) => {
-            bail!(Unsupported: "is a workbook, such as Excel's xlsx, or a zip archive; save the sheet as CSV")
-        }
-        ([0x1f, 0x8b, ..], _) => {
-            bail!(Unsupported: "is compressed; pipe it through gunzip, and read `-`")
+        ([0xd0, 0xcf, 0x11, 0xe0, ..], _) => bail!(
+            Unsupported: "is a workbook in Excel's old format, or one with a password; save the sheet \
+                          as xlsx or CSV"
+        ),
+        ([b'B', b'Z', b'h', _, 0x31, 0x41, 0x59, 0x26, ..], _) => compressed("bzip2"),
+        ([0xfd, b'7', b'z', b'X', b'Z', 0, ..], _) => compressed("xz"),
+        ([0x28, 0xb5, 0x2f, 0xfd, ..], _) => compressed("zstd"),
+        ([b'7', b'z', 0xbc, 0xaf, ..], _) => bail!(Unsupported: "is a 7z archive; unpack it"),
+        _ if is_binary && start.get(257..262) == Some(b"ustar") => {
+            bail!(Unsupported: "is a tar archive; unpack it")
         }
         _ if start.starts_with(b"MATLAB 5.0") => bail!(Unsupported: "is a MATLAB file; {MATPOWER}"),
         _ => Ok(()),
     }
+}
+
+fn compressed(tool: &str) -> Result<()> {
+    bail!(Unsupported: "is compressed by {tool}; pipe it through {tool} -dc, and read `-`")
+}
+
+pub(super) fn lacks_feature(what: &str, feature: &str) -> Error {
+    error!(Unsupported: "is {what}, and lcore was built without its feature `{feature}`")
 }
 
 const MATPOWER: &str = "write a MATPOWER case's branches with writematrix(mpc.branch(:, 1:2), \
@@ -103,7 +124,9 @@ pub(super) fn refuse_json(kind: &str, module: &str, is_esri: bool) -> Result<()>
 pub(super) fn refuse_xml(root: &str) -> Error {
     let way = match root {
         "gexf" => "convert it with networkx's write_graphml",
-        "osm" => "convert it with OSMnx's graph_from_xml and save_graphml",
+        "osmChange" => {
+            "it lists changes to OpenStreetMap, and osmium apply-changes makes a map of them"
+        }
         _ => &format!("if it is a map, {OGR}"),
     };
     error!(Unsupported: "is XML that starts with {}, and not GraphML; {way}",

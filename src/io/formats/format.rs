@@ -10,10 +10,10 @@ use crate::model::{LabelledNetwork, Notes, Result};
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Role {
     Edges,
-    /// Weights or coordinates: points or areas.
-    Points,
-    /// What exists already, or a plan to beat: points or lines.
-    Places,
+    Coordinates,
+    Weights,
+    Existing,
+    Start,
 }
 
 /// What a file turns out to hold.

@@ -54,6 +54,16 @@ impl GeometryBuilder {
         }
     }
 
+    /// Adds polygons whose outer rings and holes come in any order.
+    #[cfg(feature = "shapefile")]
+    pub(crate) fn add_rings(&mut self, mut rings: Vec<Vec<Position>>) {
+        let areas = rings.iter().map(|ring| centroid(ring).map_or(0.0, |own| own.0));
+        if let Some((largest, _)) = areas.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)) {
+            rings.swap(0, largest);
+            self.add_polygon(&rings);
+        }
+    }
+
     pub(crate) fn finish(self) -> Geometry {
         match self.largest {
             _ if !self.lines.is_empty() => Geometry::Lines(self.lines),

@@ -50,7 +50,9 @@ pub(crate) fn from_table(table: &mut Table) -> Result<Layer> {
             }
         });
         layer.attributes.add_row();
-        columns.iter().for_each(|&(own, column)| layer.attributes.set_at(column, record.cell(own)));
+        columns
+            .iter()
+            .for_each(|&(own, column)| layer.attributes.set_text(column, record.cell(own)));
         lines.push(record.line);
         Ok(())
     })?;

@@ -55,6 +55,8 @@ pub(crate) struct UsedOptions {
     /// The columns that the files offered them, and those that nodes offered for weights.
     pub offered: Vec<String>,
     pub offered_weights: Vec<String>,
+    /// The names of layers that a file has had.
+    pub layers: Vec<String>,
     /// The column that the lengths came from.
     pub length_column: Option<String>,
 }
