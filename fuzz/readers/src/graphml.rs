@@ -1,5 +1,5 @@
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| -> libfuzzer_sys::Corpus {
-    lcore_fuzz_readers::read(bytes, "edges.graphml", |first| first == b'<')
+    lcore_fuzz_readers::read_text(bytes, "edges.graphml", |first| first == b'<')
 });

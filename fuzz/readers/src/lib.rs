@@ -1,56 +1,71 @@
-//! The command's `input` and `output` modules, built from their source.
+//! Reads a case with `lcore::io`, solves what it holds, and writes the answer in every format.
 //!
-//! A case is a line of letters that stand for flags, and then up to four files, parted by lines of
-//! `---`: edges, weights, coordinates and existing vertices.
+//! A case starts with a line of letters that stand for flags. What follows is the target's own.
 
-#[path = "../../../src/input/mod.rs"]
-#[allow(dead_code, unused_imports, reason = "the commands use the rest")]
-mod input;
-#[path = "../../../src/output/mod.rs"]
-#[allow(dead_code, unused_imports, reason = "the commands use the rest")]
-mod output;
+use std::io::{Cursor, Write};
 
-use std::cell::OnceCell;
-use std::path::PathBuf;
-
-use anyhow::Result;
-use input::{Format, Network, Notes, Question, Spelling};
-use lcore::proto::{PlanRequest, PlanResponse};
+use lcore::io::{self, Error, Input, Options, Reader};
+use lcore::model::Instance;
+use lcore::{Network, NetworkError, Question, TreeError};
 use libfuzzer_sys::Corpus;
-use output::{Report, csv, geojson, plot, table};
 use serde_json::{Value, json};
+use zip::write::SimpleFileOptions;
 
-/// `name` is for the file of edges, and `may_start` holds that to one format, by its first byte.
-pub fn read(case: &[u8], name: &str, may_start: fn(u8) -> bool) -> Corpus {
-    let (letters, mut rest) = split(case, b"\n");
+/// Takes up to five files: edges, weights, coordinates, what exists, and a plan to start from. `name`
+/// is for the first, and `may_start` holds that to one format, by its first byte.
+pub fn read_text(case: &[u8], name: &str, may_start: fn(u8) -> bool) -> Corpus {
+    let (letters, rest) = split(case, b"\n");
     if !rest.first().copied().is_some_and(may_start) {
         return Corpus::Reject;
     }
-    let files = [name, "weights", "coordinates", "existing"].map(|name| {
-        let contents;
-        (contents, rest) = split(rest, b"\n---\n");
-        let path = std::env::temp_dir().join(format!("lcore-fuzz-{}-{name}", std::process::id()));
-        (!contents.is_empty()).then(|| std::fs::write(&path, contents).map(|()| path).unwrap())
-    });
-    let question = Question {
-        loops: letters.contains(&b'l'),
-        tree_from: letters.contains(&b't').then(|| "1".into()),
-        existing_from: files[3].iter().cloned().collect(),
-        ..Question::default()
-    };
-    if let Ok((network, request)) = read_files(&files, &question, &format(letters)) {
-        check(network, request, &question);
-    }
-    files.iter().flatten().for_each(|path| std::fs::remove_file(path).unwrap());
+    read(letters, name, &parts::<5>(rest));
     Corpus::Keep
 }
 
-fn split<'a>(bytes: &'a [u8], mark: &[u8]) -> (&'a [u8], &'a [u8]) {
+/// Reads one file for its edges, and again for each other use.
+pub fn read_map(letters: &[u8], name: &str, file: &[u8]) {
+    let street = br#"{"type": "LineString", "coordinates": [[0, 0], [0.01, 0]]}"#;
+    read(letters, name, &[file]);
+    read(letters, "street.json", &[street, file]);
+    read(letters, "street.json", &[street, &[], &[], file]);
+}
+
+/// What stands before `mark`, and what after.
+pub fn split<'a>(bytes: &'a [u8], mark: &[u8]) -> (&'a [u8], &'a [u8]) {
     let at = bytes.windows(mark.len()).position(|window| window == mark);
     at.map_or((bytes, &[]), |at| (&bytes[..at], &bytes[at + mark.len()..]))
 }
 
-fn format(letters: &[u8]) -> Format {
+/// The files of a case, which lines of `---` part.
+pub fn parts<const N: usize>(mut rest: &[u8]) -> [&[u8]; N] {
+    std::array::from_fn(|_| {
+        let part;
+        (part, rest) = split(rest, b"\n---\n");
+        part
+    })
+}
+
+/// An archive of the files that are not empty. Its sums are right, which no mutation would leave them.
+pub fn zip<'a>(files: impl IntoIterator<Item = (&'a str, &'a [u8])>) -> Vec<u8> {
+    let stored = SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, bytes) in files.into_iter().filter(|file| !file.1.is_empty()) {
+        archive.start_file(name, stored).unwrap();
+        archive.write_all(bytes).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
+}
+
+/// `files` are in the order of [`read_text`], and one that is empty is not given.
+pub fn read(letters: &[u8], name: &str, files: &[&[u8]]) {
+    let options = options(letters);
+    let allows_loops = options.plan || options.loops.is_some();
+    if let Ok(instance) = read_files(options, name, files) {
+        check(instance, allows_loops);
+    }
+}
+
+fn options(letters: &[u8]) -> Options {
     let flags = [
         (b'c', "source_column", json!("a")),
         (b'c', "target_column", json!("b")),
@@ -63,65 +78,73 @@ fn format(letters: &[u8]) -> Format {
         (b',', "decimal", json!("comma")),
         (b'r', "root_marker", json!(0)),
         (b'=', "where", json!("type=pipe")),
+        (b'h', "where", json!("highway=primary")),
         (b'k', "keep_out_of_service", json!(true)),
         (b's', "snap", json!(0.6)),
         (b'g', "geometry_only", json!(true)),
         (b'f', "planar", json!(true)),
         (b'p', "largest_part", json!(true)),
+        (b'L', "layer", json!("streets")),
+        (b'b', "line_where", json!("type=pipe")),
+        (b'o', "one_way", json!(true)),
+        (b'$', "build_cost_column", json!("cost")),
     ];
     let chosen = flags.into_iter().filter(|flag| letters.contains(&flag.0));
-    serde_json::from_value(Value::from_iter(chosen.map(|flag| (flag.1, flag.2)))).unwrap()
+    let keys = Value::from_iter(chosen.map(|flag| (flag.1, flag.2)));
+    let mut options: Options = serde_json::from_value(keys).unwrap();
+    options.plan = letters.contains(&b'P');
+    options.loops = letters.contains(&b'l').then_some(true);
+    options.tree_from = letters.contains(&b't').then(|| "1".into());
+    options
 }
 
-fn read_files(
-    [edges, weights, coordinates, _]: &[Option<PathBuf>; 4],
-    question: &Question,
-    format: &Format,
-) -> Result<(Network, PlanRequest)> {
-    let (edges, notes) = (edges.clone().unwrap_or_default(), &mut Notes::new());
-    let mut network = input::read_edges(&edges, format, notes)?;
-    if let Some(path) = coordinates {
-        input::read_coordinates(path, &mut network, format, notes)?;
+fn read_files(options: Options, name: &str, files: &[&[u8]]) -> Result<Instance, Error> {
+    let file = |at: usize, name: &str| {
+        files.get(at).filter(|bytes| !bytes.is_empty()).map(|bytes| Input::bytes(name, *bytes))
+    };
+    let (mut reader, mut question) = (Reader::new(options), Question::default());
+    let mut network = reader.network(Input::bytes(name, files[0]))?;
+    if let Some(input) = file(2, "coordinates") {
+        reader.coordinates(input, &mut network)?;
     }
-    if let Some(path) = weights {
-        input::read_weights(path, &mut network, format, notes)?;
+    if let Some(input) = file(1, "weights") {
+        reader.weights(input, &mut network)?;
     }
-    question.settle(&mut network, &edges, format, Spelling::Flags, notes)?;
-    let request = question.request(&mut network, format, Spelling::Flags, notes)?;
-    Ok((network, request))
+    if let Some(input) = file(3, "existing") {
+        question.existing = reader.existing(input, &mut network)?;
+    }
+    if let Some(input) = file(4, "start") {
+        question.start_from = reader.start(input, &mut network)?;
+    }
+    (question.effort, question.skip_steps) = (Some(0.001), true);
+    reader.instance(network, question)
 }
 
-/// What was read must be a network to the library too, and a plan of its first edge must be shown.
-fn check(network: Network, request: PlanRequest, question: &Question) {
-    let (columns, query) = (request.network.unwrap(), request.query.unwrap());
-    let (ends, numbers) =
-        ([&columns.sources, &columns.targets], [&columns.lengths, &columns.weights]);
-    let built = match lcore::Network::new(ends[0], ends[1], numbers[0], numbers[1]) {
-        Err(lcore::NetworkError::Columns(lcore::TreeError::Overflow)) => return,
+/// What was read must be a network to the library too, and its plan must be shown.
+fn check(instance: Instance, allows_loops: bool) {
+    let built = match Network::try_from(instance.network().columns()) {
+        Err(NetworkError::Columns(TreeError::Overflow)) => return,
         built => built.unwrap(),
     };
-    assert_eq!(built.vertex_count(), network.labels.len());
-    assert!(question.loops || built.is_tree());
+    assert_eq!(built.vertex_count(), instance.network().vertex_count());
+    assert!(allows_loops || built.is_tree());
 
-    let mut reply = PlanResponse::default();
-    reply.path = ends.iter().filter_map(|ends| ends.first().copied()).collect();
-    reply.path.resize(reply.path.len().max(1), 0);
-    let report = Report {
-        reply: &reply,
-        legend: &question.legend(network.labels, network.changes),
-        query: &query,
-        network: &columns,
-        built: &OnceCell::from(std::sync::Arc::new(built)),
-        cut: &network.cut,
-        geography: &network.geography,
-    };
-    let (nearest, out) = (report.nearest().unwrap(), &mut Vec::new());
-    table::write(out, &report, report.reach().unwrap()).unwrap();
-    csv::write_vertices(out, &report, &nearest).unwrap();
-    if let Ok(features) = geojson::FeatureCollection::new(&report) {
-        features.write(out).unwrap();
+    // No line may fit the edges that are left to it.
+    let Ok(answer) = instance.solve() else { return };
+    let mut out = Vec::new();
+    io::write_table(&mut out, &answer).unwrap();
+    io::write_steps_csv(&mut out, &answer).unwrap();
+    io::write_vertices_csv(&mut out, &answer).unwrap();
+    out.clear();
+    io::write_json(&mut out, &answer).unwrap();
+    serde_json::from_slice::<Value>(&out).unwrap();
+    out.clear();
+    if io::write_geojson(&mut out, &answer).is_ok() {
+        serde_json::from_slice::<Value>(&out).unwrap();
     }
-    let picture = plot::draw(&report, &nearest).unwrap();
+    out.clear();
+    io::write_svg(&mut out, &answer).unwrap();
+    let picture = String::from_utf8(out).unwrap();
     assert!(!["\"NaN", "MNaN", "\"inf", "Minf"].iter().any(|word| {
         picture.split('<').filter_map(|part| part.split('>').next()).any(|tag| tag.contains(word))
     }));

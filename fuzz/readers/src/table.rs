@@ -1,5 +1,5 @@
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| -> libfuzzer_sys::Corpus {
-    lcore_fuzz_readers::read(bytes, "edges.csv", |first| !b"{[<".contains(&first))
+    lcore_fuzz_readers::read_text(bytes, "edges.csv", |first| !b"{[<".contains(&first))
 });
