@@ -1,9 +1,9 @@
 //! Generated networks, each against many times the effort.
 
 use fastrand::Rng;
-use lcore::{Network, NetworkColumns, Objective, PlanQuery, Planner, Query};
+use lcore::{Network, Objective, PlanQuery, Planner, Query};
 
-use crate::support::networks::{FAMILIES, HARD_FAMILIES, Map};
+use crate::support::networks::{self, FAMILIES, HARD_FAMILIES, Map};
 use crate::support::questions::ask;
 use crate::support::{is_chosen, print_header, quantile, seconds};
 use crate::{effort, option, pass, percent_above, timed};
@@ -81,33 +81,33 @@ pub(crate) fn threads() {
     }
 }
 
-/// A street grid where a tenth of the vertices have weight, and every fourth street is a main road.
-pub(crate) fn large() {
+/// A town's streets, where a line keeps to the main roads and is direct. The target is for a million
+/// vertices; `vertices=12000` is the size of a city's centre.
+pub(crate) fn streets() {
     let (size, against) =
         (option("vertices").unwrap_or(1e6) as usize, option("against").unwrap_or(20.0));
-    let (mut rng, mut columns) = (Rng::with_seed(1), NetworkColumns::default());
-    let map = FAMILIES[0].1(size, &mut rng);
-    let (side, span) = (map.weights.len().isqrt() as u32, map.span());
-    let is_main = |(a, b): (&u32, &u32)| (if a + 1 == *b { a / side } else { a % side }) % 4 == 0;
-    columns.barred = map.sources.iter().zip(&map.targets).map(|ends| !is_main(ends)).collect();
-    columns.weights =
-        map.weights.iter().map(|&weight| if rng.u8(..10) == 0 { weight } else { 0.0 }).collect();
-    Map { sources: columns.sources, targets: columns.targets, lengths: columns.lengths, .. } = map;
-    let network = Network::try_from(&columns).expect("a network");
+    let (mut columns, span) =
+        networks::streets(size, &mut Rng::with_seed(option("seed").unwrap_or(1.0) as u64));
+    let (one_way, people) = (std::mem::take(&mut columns.one_way), columns.weights.iter().sum());
     let title = format!(
         "{size} vertices, half a span, a detour of 1.25, against {against} times the effort"
     );
-    print_header(&title, &["question", "cost", "s", "passes", "% worse"]);
+    print_header(&title, &["question", "cost, or people covered", "s", "passes", "% worse"]);
     let base =
         PlanQuery::from(Query::new().max_length(span / 2.0).skip_steps(true)).max_detour(1.25);
     let covering = base.clone().objective(Objective::Coverage).radius(400.0);
-    for (name, query, all) in
-        [("total", base, 0.0), ("coverage", covering, columns.weights.iter().sum())]
-    {
-        if questions().any(|question| question == name) {
+    let cases = [
+        ("total", base, 0.0),
+        ("coverage", covering.clone(), people),
+        ("one-way", covering, people),
+    ];
+    for (name, query, all) in &cases {
+        if is_chosen(name, cases.iter().map(|case| case.0)) {
+            columns.one_way = if *name == "one-way" { one_way.clone() } else { Vec::new() };
+            let network = Network::try_from(&columns).expect("a network");
             let (plan, time) = timed(&network, &query.clone().effort(effort()));
             let best = if against > 1.0 {
-                timed(&network, &query.effort(against)).0.cost
+                timed(&network, &query.clone().effort(against)).0.cost
             } else {
                 plan.cost
             };

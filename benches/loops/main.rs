@@ -25,7 +25,7 @@ fn main() {
         return run_chosen(&[
             ("families", generated::families),
             ("threads", generated::threads),
-            ("large", generated::large),
+            ("streets", generated::streets),
         ]);
     };
     match Path::new(&folder) {

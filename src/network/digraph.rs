@@ -101,6 +101,22 @@ impl Digraph {
         has_edges(Direction::Forward) || has_edges(Direction::Backward) || self.vertex_count() == 1
     }
 
+    /// The edge onward from a vertex that has just two neighbours, of which `before` is one.
+    #[inline]
+    pub(crate) fn only_way(&self, before: u32, vertex: u32, direction: Direction) -> Option<&Edge> {
+        let next = match self.edges(vertex, direction) {
+            [next] if next.to != before => next,
+            [back, next] | [next, back] if back.to == before => next,
+            _ => return None,
+        };
+        let against = match (&self.backward, direction) {
+            (None, _) => return Some(next),
+            (Some(backward), Direction::Forward) => backward.of(vertex),
+            (Some(_), Direction::Backward) => self.forward.of(vertex),
+        };
+        against.iter().all(|edge| edge.to == before || edge.to == next.to).then_some(next)
+    }
+
     /// Each vertex's distance from the nearest of `roots` or, backward, to it. Infinite where there
     /// is no way.
     pub(crate) fn distances(
@@ -119,11 +135,16 @@ impl Digraph {
             if near > distances[vertex as usize] {
                 continue;
             }
-            for edge in self.edges(vertex, direction) {
-                let far = near + metric(edge);
-                if far < distances[edge.to as usize] {
+            for mut edge in self.edges(vertex, direction) {
+                // Only forks go on the heap.
+                let (mut before, mut far) = (vertex, near + metric(edge));
+                while far < distances[edge.to as usize] {
                     distances[edge.to as usize] = far;
-                    frontier.push(far, edge.to);
+                    let Some(next) = self.only_way(before, edge.to, direction) else {
+                        frontier.push(far, edge.to);
+                        break;
+                    };
+                    (before, far, edge) = (edge.to, far + metric(next), next);
                 }
             }
         }

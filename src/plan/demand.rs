@@ -4,7 +4,6 @@ use super::PlanQuery;
 use crate::Objective;
 use crate::Tree;
 use crate::network::{Forest, Graph};
-use crate::solver::allowance;
 
 /// An objective, with what it needs to be measured.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,9 +21,7 @@ impl Measure {
         match query.effective_objective() {
             Objective::Total => Self::Total,
             Objective::Farthest => Self::Farthest,
-            Objective::Coverage => {
-                Self::Coverage { radius: allowance(query.radius.unwrap_or(0.0)) }
-            }
+            Objective::Coverage => Self::Coverage { radius: query.greatest_covered() },
         }
     }
 

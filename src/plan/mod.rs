@@ -6,6 +6,7 @@ mod branches;
 mod demand;
 mod farthest;
 mod gains;
+#[cfg(feature = "server")]
 mod memory;
 mod on_tree;
 mod planner;

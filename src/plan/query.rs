@@ -2,8 +2,6 @@
 
 use std::ops::Deref;
 
-#[cfg(feature = "io")]
-use super::demand::Measure;
 use crate::network::Topology;
 use crate::solver::allowance;
 use crate::{Network, Objective, Query, Question, SolveError, Spelling};
@@ -159,8 +157,12 @@ impl PlanQuery {
     /// Whether a vertex at this distance from a plan is covered. Only coverage leaves any out.
     #[cfg(feature = "io")]
     pub(crate) fn covers(&self, distance: f64) -> bool {
-        let measure = Measure::of(self);
-        !matches!(measure, Measure::Coverage { .. }) || measure.term(1.0, distance) == 0.0
+        self.effective_objective() != Objective::Coverage || distance <= self.greatest_covered()
+    }
+
+    /// The radius, with its allowance for rounding.
+    pub(super) fn greatest_covered(&self) -> f64 {
+        allowance(self.radius.unwrap_or(0.0))
     }
 
     /// The part of it that [`crate::solve`] takes.

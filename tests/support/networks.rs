@@ -1,7 +1,7 @@
 //! Seeded networks with loops, for the tests and the benchmarks.
 
 use fastrand::Rng;
-use lcore::Network;
+use lcore::{Network, NetworkColumns};
 
 /// A network's columns. Unlike the messages', these are filled in full.
 #[derive(Clone, Debug, Default)]
@@ -66,6 +66,25 @@ pub(crate) const HARD_FAMILIES: [Family; 4] = [
         map
     }),
 ];
+
+/// A street grid and its span. A tenth of the vertices have weight. Every fourth street is a main
+/// road, the rest are barred, and half of the main roads go one way.
+#[allow(dead_code, reason = "few of the tests have a use for it")]
+pub(crate) fn streets(n: usize, rng: &mut Rng) -> (NetworkColumns, f64) {
+    let (map, mut columns) = (grid(n, rng), NetworkColumns::default());
+    let (side, span) = (map.weights.len().isqrt() as u32, map.span());
+    for (&a, &b) in map.sources.iter().zip(&map.targets) {
+        let street = if a + 1 == b { a / side } else { a % side };
+        let [source, target] = if street % 16 == 4 { [b, a] } else { [a, b] };
+        columns.sources.push(source);
+        columns.targets.push(target);
+        columns.barred.push(street % 4 != 0);
+        columns.one_way.push(street % 8 == 4);
+    }
+    let sparse = |&weight: &f64| if rng.u8(..10) == 0 { weight } else { 0.0 };
+    (columns.weights, columns.lengths) = (map.weights.iter().map(sparse).collect(), map.lengths);
+    (columns, span)
+}
 
 /// Scattered places, each with an edge to some 40 others around it, and to one before it.
 fn dense(n: usize, rng: &mut Rng) -> Map {

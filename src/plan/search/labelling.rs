@@ -9,12 +9,22 @@
 use fastrand::Rng;
 
 use super::evaluator::{Block, Matrix, Uncovered};
+use super::level::Level;
+use super::memory::LABEL_BYTES;
 use super::problem::Problem;
 use super::random::Draw;
+use super::router::Metric;
 use crate::meter::Meter;
 use crate::network::{Direction, Edge, Frontier, NONE};
-use crate::plan::memory::LABEL_BYTES;
-use crate::plan::rules::Extent;
+use crate::plan::rules::{Extent, Rules};
+
+/// The most labels of one regrowth. Many small searches find more than a few large ones.
+const MOST_LABELS: usize = 10_000;
+
+/// Whether labels can find a line at all.
+pub(super) fn suits(level: &Level, rules: &Rules, limit: f64) -> bool {
+    !rules.ring && !level.is_dense() && limit.is_finite()
+}
 
 /// Regrows a few of the lines, as often as that suits the question. Returns whether it has.
 pub(super) async fn regrow_some(
@@ -27,7 +37,7 @@ pub(super) async fn regrow_some(
     let Problem { level, rules, limit } = problem;
     let chance = if rules.minds_length() { 95 } else { 20 };
     let mut is_regrown = false;
-    if !rules.ring && !level.is_dense() && limit.is_finite() && rng.percent(chance) {
+    if suits(level, rules, *limit) && rng.percent(chance) {
         // The lines that are new come last.
         for index in (0..lines.len()).rev().take(3) {
             is_regrown |= regrow(problem, matrix, (lines, index), rng, meter).await;
@@ -96,18 +106,26 @@ struct Label {
     covered: f64,
 }
 
+#[derive(Clone, Copy)]
+struct Node {
+    /// The shortest way from the line's origin, or infinite if the rules do not mind that.
+    direct: f64,
+    /// The least that it costs to go on to where the line may end.
+    to_go: f64,
+    /// The most that an extended label has covered here. It is infinite on the head.
+    most: f64,
+    /// The oldest of those labels.
+    oldest: u32,
+}
+
 struct Labelling<'a> {
     problem: &'a Problem<'a>,
     matrix: &'a Matrix<Uncovered>,
     /// The part of the line that stays, in the direction of growth.
     head: &'a [u32],
     direction: Direction,
-    /// By vertex: the shortest way from the line's origin, if the rules mind that, and the cheapest
-    /// on to where it may end, if that is limited.
-    direct: Vec<f64>,
-    to_go: Vec<f64>,
-    /// By vertex: the most that an extended label has covered. It is infinite on the head.
-    most: Vec<f64>,
+    /// By vertex.
+    nodes: Vec<Node>,
     labels: Vec<Label>,
 }
 
@@ -120,31 +138,24 @@ impl<'a> Labelling<'a> {
         direction: Direction,
         meter: &Meter,
     ) -> Self {
-        let (digraph, rules) = (&*problem.level.digraph, &problem.rules);
-        let (terminus, against) = match direction {
-            Direction::Forward => (rules.to, Direction::Backward),
-            Direction::Backward => (rules.from, Direction::Forward),
-        };
+        let Problem { level, rules, .. } = problem;
+        let terminus = if direction == Direction::Forward { rules.to } else { rules.from };
         let (goal, leeway) = terminus.map_or((goal, leeway), |terminus| (terminus, 0.0));
-        let distances = |root: Option<u32>, direction, metric: fn(&Edge) -> f64| {
-            meter.count(root.map_or(0, |_| digraph.edge_count() + 4 * problem.level.sites.len()));
-            root.map_or(Vec::new(), |root| digraph.distances(&[root], direction, metric))
-        };
-        let direct =
-            distances(rules.minds_length().then_some(head[0]), direction, |edge| edge.shortest);
-        let mut to_go =
-            distances(Some(goal).filter(|_| leeway < problem.limit), against, |edge| edge.cost);
-        // Past the goal, one-way edges may lead far from it.
-        let beyond = distances(
-            Some(goal).filter(|_| !digraph.is_symmetric() && leeway > 0.0),
-            direction,
-            |edge| edge.cost,
-        );
-        to_go.iter_mut().zip(beyond).for_each(|(far, beyond)| *far = far.min(beyond));
-        to_go.iter_mut().for_each(|far| *far = (*far - leeway).max(0.0));
-        let mut most = vec![-1.0; digraph.vertex_count()];
-        head.iter().for_each(|&vertex| most[vertex as usize] = f64::INFINITY);
-        Self { problem, matrix, head, direction, direct, to_go, most, labels: Vec::new() }
+        let unseen = Node { direct: f64::INFINITY, to_go: 0.0, most: -1.0, oldest: NONE };
+        let mut nodes = vec![unseen; level.digraph.vertex_count()];
+        if rules.minds_length() {
+            let direct = level.digraph.distances(&head[..1], direction, |edge| edge.shortest);
+            nodes.iter_mut().zip(direct).for_each(|(node, direct)| node.direct = direct);
+            meter.count(level.digraph.edge_count() + 2 * level.sites.len());
+        }
+        let landmarks = level.landmarks(Metric::Cost);
+        for &site in &level.sites {
+            let far = f64::from(landmarks.bound(site, landmarks.of(goal))) * landmarks.unit;
+            nodes[site as usize].to_go = (far - leeway).max(0.0);
+        }
+        meter.count(level.sites.len() / 2 + nodes.len() / 4);
+        head.iter().for_each(|&vertex| nodes[vertex as usize].most = f64::INFINITY);
+        Self { problem, matrix, head, direction, nodes, labels: Vec::new() }
     }
 
     /// What the best line covers, and its vertices after the head.
@@ -156,7 +167,7 @@ impl<'a> Labelling<'a> {
         frontier.push(self.labels[0].extent.cost, 0);
         // Under pressure, labels that are little better than another or far behind the leader go too.
         let (mut pressure, mut leader, first) = (0.0f64, 0.0f64, self.labels[0]);
-        let room = (30000).min(LABEL_BYTES / 2 / size_of::<Label>());
+        let room = MOST_LABELS;
         while let Some((cost, index)) = frontier.pop() {
             let label = self.labels[index as usize];
             let due = 0.05 + 0.9 * (cost - first.extent.cost) / (limit - first.extent.cost);
@@ -164,13 +175,13 @@ impl<'a> Labelling<'a> {
             pressure = (pressure + if is_crowded { 0.001 } else { -0.001 }).clamp(0.0, 1.0);
             leader = leader.max(label.covered - first.covered);
             let least = first.covered + 0.8 * pressure * leader;
-            let is_promising = |label: &Label, most: &[f64]| {
+            let is_promising = |label: &Label, nodes: &[Node]| {
                 label.covered >= least
-                    && label.covered > most[label.vertex as usize] + 0.02 * pressure * leader
+                    && label.covered > nodes[label.vertex as usize].most + 0.02 * pressure * leader
             };
-            if index == 0 || is_promising(&label, &self.most) {
-                self.most[label.vertex as usize] =
-                    self.most[label.vertex as usize].max(label.covered);
+            if index == 0 || (is_promising(&label, &self.nodes) && !self.repeats(&label, meter)) {
+                let node = &mut self.nodes[label.vertex as usize];
+                (node.most, node.oldest) = (node.most.max(label.covered), node.oldest.min(index));
                 let edges = level.digraph.edges(label.vertex, self.direction);
                 for edge in edges.iter().filter(|edge| edge.to != label.before) {
                     row.copy_from_slice(&pool[label.row as usize * width..][..width]);
@@ -178,12 +189,8 @@ impl<'a> Labelling<'a> {
                     let Some(mut new) = self.extend(start, edge, &mut row, &mut best, meter) else {
                         continue;
                     };
-                    let has_row = !free.is_empty() || size_of_val(&pool[..]) < LABEL_BYTES / 2;
-                    if has_row
-                        && self.labels.len() < room
-                        && is_promising(&new, &self.most)
-                        && !self.repeats(&new, meter)
-                    {
+                    let has_row = !free.is_empty() || size_of_val(&pool[..]) < LABEL_BYTES;
+                    if has_row && self.labels.len() < room && is_promising(&new, &self.nodes) {
                         new.row = free.pop().unwrap_or((pool.len() / width) as u32);
                         pool.resize(
                             pool.len().max((new.row as usize + 1) * width),
@@ -196,7 +203,7 @@ impl<'a> Labelling<'a> {
                 }
             }
             free.push(label.row);
-            meter.spend(8).await;
+            meter.spend(20).await;
         }
         best.map(|best| (best.covered, self.tail(best)))
     }
@@ -243,9 +250,8 @@ impl<'a> Labelling<'a> {
         loop {
             (label.before, label.vertex) = (label.vertex, edge.to);
             label.extent = label.extent + Extent::of(edge);
-            let (at, Extent { cost, length }) = (edge.to as usize, label.extent);
-            if self.most[at] == f64::INFINITY || cost + self.to_go.get(at).unwrap_or(&0.0) > *limit
-            {
+            let (node, Extent { cost, length }) = (self.nodes[edge.to as usize], label.extent);
+            if node.most == f64::INFINITY || cost + node.to_go > *limit {
                 return None;
             }
             // A line that is too indirect now may still make up for it, by going straight on.
@@ -254,8 +260,9 @@ impl<'a> Labelling<'a> {
             } else {
                 limit - cost
             };
-            let longest = |more| {
-                self.direct.get(at).map_or(f64::INFINITY, |far| rules.longest(far + more) - more)
+            let longest = |more| match node.direct.is_finite() {
+                true => rules.longest(node.direct + more) - more,
+                false => f64::INFINITY,
             };
             if length > longest(onward) {
                 return None;
@@ -281,19 +288,9 @@ impl<'a> Labelling<'a> {
         }
     }
 
-    /// The edge onward from a vertex that has just two neighbours.
     #[inline]
     fn only_way(&self, before: u32, vertex: u32) -> Option<&'a Edge> {
-        let digraph = &*self.problem.level.digraph;
-        let next = digraph.edges(vertex, self.direction).iter().find(|edge| edge.to != before)?;
-        let is_plain = |direction| {
-            digraph
-                .edges(vertex, direction)
-                .iter()
-                .all(|edge| edge.to == before || edge.to == next.to)
-        };
-        (is_plain(Direction::Forward) && (digraph.is_symmetric() || is_plain(Direction::Backward)))
-            .then_some(next)
+        self.problem.level.digraph.only_way(before, vertex, self.direction)
     }
 
     fn ancestors(&self, label: &Label) -> impl Iterator<Item = &Label> {
@@ -301,11 +298,18 @@ impl<'a> Labelling<'a> {
         std::iter::successors(parent(label), move |label| parent(label))
     }
 
-    /// A line that passes any vertex twice also passes a fork twice.
+    /// A line that passes any vertex twice also passes a fork twice. Ancestors get older, so those
+    /// before the fork's oldest label need no look.
     fn repeats(&self, label: &Label, meter: &Meter) -> bool {
-        meter.count(8);
-        self.most[label.vertex as usize] >= 0.0
-            && self.ancestors(label).any(|other| other.vertex == label.vertex)
+        meter.count(4);
+        let (oldest, mut index) = (self.nodes[label.vertex as usize].oldest, label.parent);
+        while let Some(other) = self.labels.get(index as usize).filter(|_| index >= oldest) {
+            if other.vertex == label.vertex {
+                return true;
+            }
+            index = other.parent;
+        }
+        false
     }
 
     fn tail(&self, label: Label) -> Vec<u32> {

@@ -13,6 +13,7 @@ mod labelling;
 mod landmarks;
 mod level;
 mod line;
+mod memory;
 mod moves;
 mod multilevel;
 mod neighbours;
@@ -35,6 +36,8 @@ use super::steps::{Report, Spacing};
 use super::{Plan, PlanQuery};
 use crate::{Network, SolveError};
 use level::Level;
+#[cfg(feature = "server")]
+pub(super) use memory::peak_bytes;
 use searcher::Searcher;
 
 pub(super) async fn plan(

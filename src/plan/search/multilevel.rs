@@ -11,7 +11,9 @@ use super::annealing::Schedule;
 use super::coarsening::coarsen;
 use super::evaluator::{Layout, Table};
 use super::first_lines::FirstLines;
+use super::labelling;
 use super::level::Level;
+use super::memory::MOST_TASKS;
 use super::orienteering::Places;
 use super::population::Population;
 use super::problem::{Problem, Solution};
@@ -21,9 +23,6 @@ use super::stop::{Epoch, Stop};
 use crate::meter::Meter;
 use crate::plan::rules::Rules;
 use crate::solver::allowance;
-
-/// The most runs in a round.
-pub(super) const MOST_RUNS: u64 = 8;
 
 /// The levels, which all budgets share. The network itself comes first.
 pub(super) struct Hierarchy<'a> {
@@ -66,6 +65,15 @@ impl<'a> Hierarchy<'a> {
             self.layouts[depth] = self.levels[depth].table.as_ref().map(|_| layout);
         }
         true
+    }
+
+    /// Whether labelling does the most for a task. It needs no guide from a coarser level, and gains
+    /// more from fresh starts than annealing does.
+    fn is_labelled(&self, task: &Task) -> bool {
+        self.layouts[0].is_some_and(Layout::has_bits)
+            && task.rules.minds_length()
+            && !task.has_points
+            && labelling::suits(&self.levels[0], &task.rules, task.budget)
     }
 
     fn rules_at(&self, depth: usize, rules: Rules) -> Rules {
@@ -124,10 +132,12 @@ impl Search {
         hierarchy.prepare(meter).await;
         self.prepare(hierarchy, meter).await;
         let work = hierarchy.work * self.task.share * epoch.effort();
+        let is_labelled = hierarchy.is_labelled(&self.task);
         let shares = self.stages.iter().zip(&hierarchy.levels).map(|(stage, level)| {
             match stage.is_skipped {
                 true => 0.0,
-                false => (level.sites.len() as f64).min(1e5).powf(0.5),
+                false if is_labelled => (level.sites.len() as f64).min(1e5),
+                false => (level.sites.len() as f64).min(1e5).sqrt(),
             }
         });
         let shares = Vec::from_iter(shares);
@@ -178,7 +188,7 @@ impl Search {
         let (began, mut left) = (meter.spent(), work);
         for round in 0.. {
             let usual = (self.stages[depth].pace * moves) as u64;
-            let count = left.checked_div(usual).unwrap_or(0).clamp(2, MOST_RUNS) & !1;
+            let count = left.checked_div(usual).unwrap_or(0).clamp(2, MOST_TASKS as u64) & !1;
             // A run that has few moves for each vertex could not mend what a high temperature breaks.
             let (pace, work_of_run) = (self.stages[depth].pace, (left / count).max(1));
             let expected = if pace > 0.0 { moves.min(work_of_run as f64 / pace) } else { 0.0 };
@@ -235,7 +245,8 @@ impl Search {
         }
         let (population, rng) = (&self.stages[depth].population, &mut self.rng);
         let is_coarsest = self.stages.get(depth + 1).is_none_or(|stage| stage.is_skipped);
-        if is_empty || rng.percent(if is_coarsest { 35.0 } else { 10.0 } as usize) {
+        let is_exploring = is_coarsest || (depth == 0 && hierarchy.is_labelled(&self.task));
+        if is_empty || rng.percent(if is_exploring { 35 } else { 10 }) {
             return Start::Fresh;
         }
         let [one, other] = [(); 2].map(|()| population.select(rng));

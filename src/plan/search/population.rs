@@ -29,6 +29,7 @@ impl Population {
         let mut vertices = solution.lines.concat();
         vertices.sort_unstable();
         vertices.dedup();
+        vertices.shrink_to_fit();
         let likeness = 0.8;
         let is_alike = |other: &Member| {
             let shared = vertices.iter().filter(|at| other.vertices.binary_search(at).is_ok());

@@ -76,7 +76,7 @@ impl Run<'_> {
                     && labelling::regrow_some(&problem, matrix, &mut lines, &mut rng, meter).await
                 {
                     // Such lines mostly need no more than a polish.
-                    let factor = if rng.percent(20) { 0.25 } else { 0.02 };
+                    let factor = if rng.percent(5) { 0.25 } else { 0.02 };
                     (schedule.temperature, schedule.moves) =
                         (0.6 * factor, schedule.moves * factor);
                 }

@@ -59,6 +59,7 @@ impl Footprint {
             existing: query.lists.existing,
             is_plain: self.is_plain(),
             has_line_rules: query.has_line_rules || self.summary.line_columns() != [0; 3],
+            has_terminus: query.has_terminus,
             has_bound: query.has_bound,
             has_branches: query.has_branches,
             lines: query.lines as usize,

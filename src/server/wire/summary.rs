@@ -26,6 +26,7 @@ pub(in crate::server) struct QuerySummary {
     pub is_plain: bool,
     /// Whether it rules out some paths for their ends or their shape.
     pub has_line_rules: bool,
+    pub has_terminus: bool,
     pub has_bound: bool,
     /// Whether it asks for two paths or a subtree.
     pub has_branches: bool,
@@ -93,6 +94,7 @@ impl QuerySummary {
             lists,
             is_plain: question.is_plain() && lists.existing + lists.start_from == 0,
             has_line_rules: has_terminus || question.max_detour.is_some() || question.ring,
+            has_terminus,
             has_bound: question.bound || question.gap.is_some(),
             has_branches: question.paths > 1 || question.leaves > 0,
             has_step_paths: question.include_step_paths,

@@ -17,7 +17,8 @@ pub(in super::super) struct Lists {
 impl Lists {
     /// `None` if there would be more than `most` entries, or the search is to finish first.
     pub(super) async fn new(level: &Level<'_>, most: usize, meter: &Meter) -> Option<Self> {
-        let (mut ball, mut sites, mut ends) = (Ball::new(level), Vec::new(), Vec::new());
+        let (mut ball, mut sites, mut ends) =
+            (Ball::new(level), Vec::with_capacity(most + level.sites.len()), Vec::new());
         for client in 0..level.clients.len() {
             meter.spend(ball.grow(level, client)).await;
             sites.extend(ball.order.iter().copied().filter(|&at| level.digraph.is_site(at)));

@@ -7,8 +7,8 @@
 use super::blocks::Block;
 use super::{Evaluator, Matrix, Norm};
 use crate::meter::Meter;
-use crate::plan::memory::MINIMA_BYTES;
 use crate::plan::search::line::{Change, Line};
+use crate::plan::search::memory::MINIMA_BYTES;
 
 pub(in super::super) struct PrefixMinima<'a, B> {
     matrix: &'a Matrix<B>,

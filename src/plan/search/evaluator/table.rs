@@ -13,11 +13,9 @@ use super::elimination::{Elimination, ORIGINS};
 use crate::meter::Meter;
 use crate::network::{Forest, NONE};
 use crate::plan::demand::Measure;
-use crate::plan::memory::{MOST_SHORTCUTS, MOST_SWEPT, TABLE_BYTES};
 use crate::plan::search::level::Level;
+use crate::plan::search::memory::{MOST_SHORTCUTS, MOST_SWEPT, MOST_TASKS, TABLE_BYTES};
 
-/// So many blocks of clients are worked on before they are copied into the table.
-const WAVE: usize = 8;
 const MOST_ENTRIES: usize = TABLE_BYTES / size_of::<u32>();
 
 pub(in super::super) enum Table {
@@ -62,6 +60,10 @@ impl Layout {
                 (2 * entries <= MOST_ENTRIES as u64).then_some(Self { form: Form::Lists, work })
             }
         }
+    }
+
+    pub(in super::super) fn has_bits(self) -> bool {
+        matches!(self.form, Form::Bits)
     }
 
     /// `None` if it turns out too large, or the search is to finish first.
@@ -123,17 +125,18 @@ impl<B: Block> Matrix<B> {
             (2.0 * most(&mut from_site.into_iter())).min(most(&mut { to_existing }))
         });
         let (mut blocks, mut weights) = (vec![B::WORST; width * level.sites.len()], Vec::new());
-        for first in (0..width).step_by(WAVE) {
+        for first in (0..width).step_by(MOST_TASKS) {
             let rows = &rows;
-            let columns = meter.spread(first..width.min(first + WAVE), |index, meter| async move {
-                let mut column = Column::new(level, scale);
-                let clients = index * B::LANES..count.min((index + 1) * B::LANES);
-                match hierarchy {
-                    Some(hierarchy) => column.sweep(clients, hierarchy, &meter).await?,
-                    None => column.grow_balls(clients, rows, &meter).await?,
-                }
-                Some((column.blocks, column.weights))
-            });
+            let columns =
+                meter.spread(first..width.min(first + MOST_TASKS), |index, meter| async move {
+                    let mut column = Column::new(level, scale);
+                    let clients = index * B::LANES..count.min((index + 1) * B::LANES);
+                    match hierarchy {
+                        Some(hierarchy) => column.sweep(clients, hierarchy, &meter).await?,
+                        None => column.grow_balls(clients, rows, &meter).await?,
+                    }
+                    Some((column.blocks, column.weights))
+                });
             for (index, column) in (first..).zip(columns.await) {
                 let (column, own) = column?;
                 blocks[index..]
