@@ -9,7 +9,7 @@ mod support;
 use std::path::Path;
 
 use fastrand::Rng;
-use lcore::{Network, Objective, PlanQuery, Query};
+use lcore::{Network, Objective, PlanQuery, Planner, Query};
 use support::networks::FAMILIES;
 use support::{cases, is_chosen, print_header, published, run_chosen, seconds};
 
@@ -55,7 +55,15 @@ fn within(budget: f64) -> PlanQuery {
 fn header(title: &str) {
     print_header(
         title,
-        &["case", "vertices", "gap, %", "search, s", "with the bound, s", "peak, MB"],
+        &[
+            "case",
+            "vertices",
+            "gap, %",
+            "search, s",
+            "with the bound, s",
+            "peak, MB",
+            "longest slice, ms",
+        ],
     );
 }
 
@@ -69,12 +77,20 @@ fn measure(name: &str, network: &Network, query: PlanQuery, weight: f64) {
     let alone = seconds(|| lcore::plan(network, &query));
     let (query, before) = (query.bound(true), HEAP.current_usage());
     HEAP.reset_peak_usage();
-    let both = seconds(|| answer = lcore::plan(network, &query).ok());
-    let (plan, peak) = (answer.expect("a plan").plan, (HEAP.peak_usage() - before) >> 20);
+    let mut planner = Planner::new(network.clone(), query.clone()).expect("a valid query");
+    let (mut both, mut longest) = (0.0, 0.0f64);
+    while answer.is_none() {
+        let slice = seconds(|| answer = planner.next().expect("a slice").expect("a plan").plan);
+        (both, longest) = (both + slice, longest.max(1000.0 * slice));
+    }
+    let (plan, peak) = (answer.expect("a plan"), (HEAP.peak_usage() - before) >> 20);
     let whole = if query.radius.is_some() { weight - plan.cost } else { plan.cost };
     let gap = 100.0 * (plan.cost - plan.lower_bound.expect("a bound")) / whole;
     let gap = if plan.optimal { "proven".into() } else { format!("{gap:.1}") };
-    println!("| {name} | {} | {gap} | {alone:.2} | {both:.2} | {peak} |", network.vertex_count());
+    println!(
+        "| {name} | {} | {gap} | {alone:.2} | {both:.2} | {peak} | {longest:.0} |",
+        network.vertex_count()
+    );
 }
 
 /// Measures a question on each family, at a share of its span.

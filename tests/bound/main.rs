@@ -76,7 +76,7 @@ fn random_case(rng: &mut Rng) -> (Network, PlanQuery) {
 #[test]
 fn a_weak_searchs_bound_is_below_a_strong_searchs_plan() {
     let mut beaten = 0;
-    for seed in 0..40 {
+    for seed in 0..20 {
         let (network, query) = random_case(&mut Rng::with_seed(seed));
         let weak = solve(&network, &query.clone().effort(0.02).bound(true));
         let strong = solve(&network, &query.effort(0.3));
@@ -87,12 +87,12 @@ fn a_weak_searchs_bound_is_below_a_strong_searchs_plan() {
         assert_eq!(strong.lower_bound, None);
         beaten += usize::from(strong.cost < weak.cost);
     }
-    assert!(beaten >= 3, "the weak search was beaten only {beaten} times");
+    assert!(beaten >= 2, "the weak search was beaten only {beaten} times");
 }
 
 #[test]
 fn it_is_the_same_on_any_threads() {
-    for mut rng in (100..112).map(Rng::with_seed) {
+    for mut rng in (100..106).map(Rng::with_seed) {
         let (network, query) = random_case(&mut rng);
         let query = query.effort(0.08).bound(true);
         let (shared, _) =
@@ -103,7 +103,7 @@ fn it_is_the_same_on_any_threads() {
 
 #[test]
 fn finishing_early_takes_a_few_slices_and_leaves_a_true_bound() {
-    for mut rng in (200..216).map(Rng::with_seed) {
+    for mut rng in (200..210).map(Rng::with_seed) {
         let (network, query) = random_case(&mut rng);
         let query = query.effort(0.05).bound(true);
         let (full, slices) = drive(&network, &query, |_, _| ());

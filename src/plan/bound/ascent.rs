@@ -60,7 +60,14 @@ impl Ascent {
 }
 
 fn whole(point: &[f32], costs: &Costs) -> Multipliers {
-    let clients = point.iter().zip(&costs.ceilings).map(|(&x, &ceiling)| (x as u32).min(ceiling));
+    // A client's shells take what it has left of its ceiling.
+    let mut left = 0;
+    let clients = point.iter().zip(&costs.ceilings).map(|(&x, &ceiling)| {
+        left = if ceiling > 0 { ceiling } else { left };
+        let taken = (x as u32).min(left);
+        left -= taken;
+        taken
+    });
     Multipliers {
         clients: clients.collect(),
         penalty: (point[point.len() - 1] as i64).min(1 << 48),
@@ -82,6 +89,29 @@ fn dot(a: &[f32], b: &[f32]) -> f64 {
     }
     let rest = a_rest.iter().zip(b_rest).map(|(a, b)| a * b);
     sums.into_iter().chain(rest).map(f64::from).sum()
+}
+
+/// Lowers the steps in proportion to their scales, though none below its floor, until their sum fits
+/// the room. Returns whether it did not fit.
+#[inline]
+fn project(steps: &mut [f32], floors: &[f32], scales: &[f32], room: f32) -> bool {
+    let mut excess = steps.iter().sum::<f32>() - room;
+    let is_over = excess > 0.0;
+    for _ in 0..steps.len() {
+        if excess <= 0.0 {
+            break;
+        }
+        let movable =
+            steps.iter().zip(floors).zip(scales).filter(|((step, floor), _)| step > floor);
+        let rate = excess / movable.map(|(_, scale)| scale).sum::<f32>().max(f32::MIN_POSITIVE);
+        excess = 0.0;
+        for ((step, &floor), scale) in steps.iter_mut().zip(floors).zip(scales) {
+            let wanted = if *step > floor { *step - rate * scale } else { floor };
+            *step = if wanted > floor { wanted } else { floor };
+            excess += *step - wanted;
+        }
+    }
+    is_over
 }
 
 /// A plane, by how far it is above the bound at the centre.
@@ -158,7 +188,8 @@ impl Bundle {
             let weight = if self.cuts.is_empty() { 1.0 } else { 0.0 };
             self.cuts.push(Cut { error, slopes, weight, idle: 0 });
         }
-        let sweep = (self.cuts.len() * (self.step.len() / 6 + 8)) as u64;
+        let per_cut = self.step.len() / if costs.stride > 1 { 2 } else { 6 };
+        let sweep = (self.cuts.len() * (per_cut + 8)) as u64;
         let sweeps = (work / 3 / sweep).clamp(2, 30);
         self.solve(ascent, costs, sweeps);
         meter.count(((sweeps + 1) * sweep) as usize);
@@ -191,7 +222,13 @@ impl Bundle {
         scales.push(total);
         let floors = Vec::from_iter(centre.iter().map(|x| -x));
         let ceilings = costs.ceilings.iter().map(|&ceiling| ceiling as f32).chain([f32::MAX]);
-        let ceilings = Vec::from_iter(ceilings.zip(centre).map(|(ceiling, x)| ceiling - x));
+        let mut ceilings = Vec::from_iter(ceilings.zip(centre).map(|(ceiling, x)| ceiling - x));
+        // A client and its shells have one ceiling between them.
+        let mut rooms = Vec::new();
+        if costs.stride > 1 {
+            rooms.extend(ceilings.chunks_exact(costs.stride).map(|all| all.iter().sum::<f32>()));
+            ceilings.fill(f32::MAX);
+        }
         if ascent.is_homogeneous {
             // Slopes along which the sum of the multipliers stays as it is.
             for cut in &mut self.cuts {
@@ -211,12 +248,18 @@ impl Bundle {
         let follow = |step: &mut [f32], free: &mut [f32], slopes: &[f32]| {
             let limits = floors.iter().zip(&ceilings).zip(scales.iter().zip(slopes));
             for ((step, free), ((&floor, &ceiling), (&scale, &slope))) in
-                step.iter_mut().zip(free).zip(limits)
+                step.iter_mut().zip(&mut *free).zip(limits)
             {
                 let wanted = scale * slope;
                 let held = if wanted < floor { floor } else { wanted };
                 *step = if held > ceiling { ceiling } else { held };
                 *free = if *step == wanted { scale } else { 0.3 * scale };
+            }
+            for (first, &room) in (0..).step_by(costs.stride).zip(&rooms) {
+                let at = first..first + costs.stride;
+                if project(&mut step[at.clone()], &floors[at.clone()], &scales[at.clone()], room) {
+                    free[at].iter_mut().for_each(|free| *free *= 0.7);
+                }
             }
             dot(step, slopes)
         };

@@ -2,14 +2,17 @@
 
 use super::Instance;
 use super::clients::Client;
-use super::limits::{BATCH, Limits};
+use super::limits::{BATCH, Limits, MOST_SHELLED, SHELLS};
 use super::reduced::Reduced;
 use crate::network::{Frontier, NONE};
+use crate::plan::demand::Measure;
 
 /// No client costs more units than this.
 pub(super) const MOST: u32 = 1 << 30;
 /// A task measures enough clients to take this work, if each took a pass.
 const TASK: usize = 1 << 18;
+/// A shell's multiplier moves at this share of the pace of its client's.
+const SHELL_SPREAD: f64 = 0.3;
 
 #[derive(Clone, Copy)]
 pub(super) struct Entry {
@@ -19,7 +22,14 @@ pub(super) struct Entry {
 
 /// A plan costs at least `fixed` and, for each client, the least of its ceiling and its entries at the
 /// plan's places.
+///
+/// Where `stride` is above 1, each client is followed by its *shells*: nested sets of places around it,
+/// which count as clients with entries of 0 and a ceiling of 0. A plan that misses a shell pays the
+/// client's ceiling, so the client may share that out among its own multiplier and its shells'. These
+/// are the generalised subtour elimination constraints: a walk that circles near the client enters its
+/// ball many times, but a wider shell only once.
 pub(super) struct Costs {
+    pub stride: usize,
     pub fixed: i64,
     /// By place, and then ascending by client. A link has the least cost of its ends and its inner vertices.
     pub columns: Vec<Vec<Entry>>,
@@ -39,7 +49,11 @@ impl Costs {
         unit: f64,
         limits: &Limits,
     ) -> Self {
+        let is_coverage = matches!(instance.demand.measure, Measure::Coverage { .. });
+        let has_shells = is_coverage && !reduced.links.is_empty() && clients.len() <= MOST_SHELLED;
+        let shells = if has_shells { SHELLS } else { 0 };
         let mut costs = Self {
+            stride: 1 + shells,
             fixed: 0,
             columns: vec![Vec::new(); reduced.places()],
             ceilings: Vec::new(),
@@ -51,6 +65,8 @@ impl Costs {
         let per_task = (clients.len() / (16 * BATCH)).max(TASK / instance.graph.pass()).max(1);
         for batch in clients.chunks(per_task * BATCH) {
             let share = (8 * room / left).min(room / batch.len());
+            // Shells are a luxury, so they take no more than half of a client's fair share.
+            let (spare, work) = (room / left / 2, limits.setup / 2 / clients.len() as u64);
             let rows = instance.meter.spread(batch.chunks(per_task), |clients, meter| async move {
                 let mut ball = Ball::new(Instance { meter: &meter, ..instance }, reduced, incident);
                 let mut rows = Vec::new();
@@ -59,39 +75,49 @@ impl Costs {
                     let row =
                         ball.found.iter().map(|&(place, far)| (place, whole(client.cost(far))));
                     let mut row = Vec::from_iter(row.take_while(|entry| entry.1 < ceiling));
+                    let mut sizes = vec![row.len()];
+                    if has_shells && !row.is_empty() {
+                        let most = spare.min(share - row.len());
+                        sizes.extend(ball.shells(row.len(), most, work).await);
+                        row.extend(ball.found[row.len()..].iter().map(|it| (it.0, ceiling)));
+                    }
                     row.shrink_to_fit();
-                    rows.push((client, ceiling, row));
+                    rows.push((client, ceiling, row, sizes));
                 }
                 rows
             });
-            for (client, ceiling, row) in rows.await.into_iter().flatten() {
+            for (client, ceiling, row, sizes) in rows.await.into_iter().flatten() {
                 let least = row.first().map_or(ceiling, |nearest| nearest.1);
                 costs.fixed += i64::from(least);
                 if least < ceiling {
-                    costs.add(&row, least);
-                    costs.ceilings.push(ceiling - least);
-                    costs
-                        .present
-                        .push(whole(client.cost(client.present)).clamp(least, ceiling) - least);
-                    costs.spreads.push(whole(client.spread).clamp(1, ceiling - least).into());
+                    let present = whole(client.cost(client.present)).clamp(least, ceiling) - least;
+                    let spread = f64::from(whole(client.spread).clamp(1, ceiling - least));
+                    costs.add(&row[..sizes[0]], least, [ceiling - least, present], spread);
+                    for &size in &sizes[1..] {
+                        costs.add(&row[..size], ceiling, [0, 0], SHELL_SPREAD * spread);
+                    }
                 }
-                room -= row.len();
-                instance.meter.spend(row.len()).await;
+                let entries = sizes.iter().sum();
+                room = room.saturating_sub(entries);
+                instance.meter.spend(entries).await;
             }
             left -= batch.len();
         }
         costs
     }
 
-    /// Enters the next client's costs by place, less the least of them.
-    fn add(&mut self, row: &[(u32, u32)], least: u32) {
+    /// Enters the next client, or shell, with its costs by place less `least`.
+    fn add(&mut self, row: &[(u32, u32)], least: u32, [ceiling, present]: [u32; 2], spread: f64) {
         let client = self.ceilings.len() as u32;
+        self.ceilings.push(ceiling);
+        self.present.push(present);
+        self.spreads.push(spread);
         for &(place, cost) in row {
             let column = &mut self.columns[place as usize];
             if column.len() == column.capacity() {
                 column.reserve_exact(2 + column.len() / 4);
             }
-            column.push(Entry { client, cost: cost - least });
+            column.push(Entry { client, cost: cost.saturating_sub(least) });
         }
     }
 
@@ -137,13 +163,30 @@ impl<'a> Ball<'a> {
     /// Finds the places within the client's horizon, but no more than `most`. Returns a distance that
     /// no other place is nearer than.
     pub(super) async fn grow(&mut self, client: &Client, most: usize) -> f64 {
-        let Instance { graph, meter, .. } = self.instance;
         self.touched.drain(..).for_each(|vertex| self.distances[vertex as usize] = f64::INFINITY);
         self.found.drain(..).for_each(|(place, _)| self.is_found[place as usize] = false);
         self.frontier.clear();
         self.frontier.push(0.0, client.vertex);
         self.distances[client.vertex as usize] = 0.0;
         self.touched.push(client.vertex);
+        self.extend(client.horizon, most, u64::MAX).await
+    }
+
+    /// Grows on from so many places, and returns how many each shell has. That doubles from one to the
+    /// next, while there are entries and work to spare.
+    async fn shells(&mut self, inner: usize, entries: usize, work: u64) -> [usize; SHELLS] {
+        let mut sizes = [0; SHELLS];
+        for (index, size) in sizes.iter_mut().enumerate() {
+            let most = ((inner + 4) << (index + 1)).min(entries / SHELLS);
+            self.extend(f64::INFINITY, most, work / SHELLS as u64).await;
+            *size = self.found.len();
+        }
+        sizes
+    }
+
+    /// Goes on to another horizon, for about so much work at most.
+    async fn extend(&mut self, horizon: f64, most: usize, most_work: u64) -> f64 {
+        let Instance { graph, meter, .. } = self.instance;
         let (mut work, mut beyond) = (0, f64::INFINITY);
         while let Some((near, vertex)) = self.frontier.pop() {
             if near > self.distances[vertex as usize] {
@@ -151,7 +194,8 @@ impl<'a> Ball<'a> {
             }
             let place = self.reduced.place[vertex as usize];
             let links = self.incident.get(place as usize).map_or(&[][..], Vec::as_slice);
-            if near > client.horizon || self.found.len() + links.len() >= most {
+            if near > horizon || self.found.len() + links.len() >= most || work as u64 > most_work {
+                self.frontier.push(near, vertex);
                 beyond = near;
                 break;
             }

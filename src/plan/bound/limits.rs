@@ -1,6 +1,7 @@
 //! How large the relaxation may be. Any values give a true bound.
 
 use super::reduced::BUDGET;
+use crate::plan::demand::Measure;
 
 /// The most tasks that go side by side.
 pub(super) const BATCH: usize = 8;
@@ -10,8 +11,11 @@ pub(super) const FEWEST_CUTS: usize = 8;
 pub(super) const MOST_STAGES: usize = 1 << 12;
 /// The most entries that an enumeration keeps for its steps.
 pub(super) const MOST_KEPT: usize = 1 << 19;
+/// The shells of each client, where there are up to so many clients.
+pub(super) const SHELLS: usize = 4;
+pub(super) const MOST_SHELLED: usize = 1 << 13;
 const MOST_ENTRIES: usize = 6 << 20;
-const MOST_CELLS: usize = 1 << 22;
+const MOST_CELLS: usize = 1 << 21;
 const OPEN_BYTES: usize = 16 << 20;
 
 #[derive(Clone, Copy, Debug)]
@@ -34,15 +38,17 @@ pub(super) struct Limits {
 
 impl Limits {
     /// Those that suit about so much work in all.
-    pub(super) fn new(work: u64) -> Self {
+    pub(super) fn new(work: u64, measure: Measure) -> Self {
         let size = usize::try_from(work / 32).unwrap_or(usize::MAX);
+        let cells = (size / 2).clamp(1 << 16, MOST_CELLS);
         Self {
             setup: work / 5 * 2,
             entries: size.clamp(1 << 14, MOST_ENTRIES),
-            cells: size.clamp(1 << 16, MOST_CELLS),
-            unfolded_cells: size.clamp(1 << 16, MOST_CELLS),
+            cells,
+            unfolded_cells: 2 * cells,
             extension: BUDGET / 64,
-            coarsest: 3,
+            // Under coverage, even coarse walks say far more than links that need not join up.
+            coarsest: if matches!(measure, Measure::Coverage { .. }) { 24 } else { 6 },
             open_bytes: OPEN_BYTES,
             enumerates: true,
         }
@@ -53,10 +59,11 @@ impl Limits {
 #[cfg(feature = "server")]
 pub(crate) fn peak_bytes(vertices: usize, edges: usize, threads: usize) -> usize {
     // An entry has 8 bytes. Columns have room to grow, and up to half wait in rows to be entered.
-    let entries = MOST_ENTRIES.min(vertices.saturating_mul(vertices + edges));
+    let entries = MOST_ENTRIES.min(vertices.saturating_mul((1 + SHELLS) * (vertices + edges)));
     // A state has 16 bytes and three cells or more, in each of two tables.
     let states = (MOST_CELLS / 3).min(vertices.saturating_mul(2 * MOST_STAGES));
-    let slopes = MOST_SLOPES.min(64 * vertices) + 2 * FEWEST_CUTS * vertices;
+    let multipliers = vertices + SHELLS * vertices.min(MOST_SHELLED);
+    let slopes = MOST_SLOPES.min(64 * multipliers) + 4 * FEWEST_CUTS * multipliers;
     let enumeration =
         16 * MOST_KEPT.min(entries) + 8 * entries.min(vertices.saturating_mul(1 << 10));
     let visit = 36 * states + 4 * slopes + enumeration + 256 * (vertices + edges);

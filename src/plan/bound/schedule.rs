@@ -99,7 +99,8 @@ impl Schedule {
         }
         let work = (due - self.spent as f64).min(left / 2.0) as u64;
         if self.bound.is_none() {
-            let limits = Limits::new(self.work(self.size).min(left / 2.0) as u64);
+            let limits =
+                Limits::new(self.work(self.size).min(left / 2.0) as u64, instance.demand.measure);
             self.bound = Bound::new(instance, &lines.concat(), limits).await;
         }
         let Some(bound) = &mut self.bound else { return Verdict::default() };

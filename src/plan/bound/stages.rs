@@ -37,7 +37,7 @@ impl Stages {
         if is_too_large || finest > typical.saturating_mul(coarsest) / 4 {
             return None;
         }
-        let wanted = size_within(reduced, cells / 32).clamp(typical / 12, typical / 5).max(finest);
+        let wanted = size_within(reduced, cells / 16).clamp(typical / 12, typical / 5).max(finest);
         // Of some sizes near that, take the one that loses least in rounding.
         let sample = links.iter().step_by(links.len() / 512 + 1).map(Link::least);
         let divisors = sample.clone().take(8).map(|cost| cost / (cost / wanted).max(1));

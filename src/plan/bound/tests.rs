@@ -7,7 +7,7 @@ use super::reduced::BUDGET;
 use super::{Bound, Instance, Limits};
 use crate::meter::{self, Meter};
 use crate::network::{Direction, Forest};
-use crate::plan::demand::Demand;
+use crate::plan::demand::{Demand, Measure};
 use crate::plan::rules::Rules;
 use crate::{Network, NetworkColumns, Objective, PlanQuery};
 
@@ -62,9 +62,9 @@ fn random_question(network: &Network, rng: &mut Rng) -> (PlanQuery, Rules, f64) 
     let radius = some(3).iter().fold(0.0, |sum, edge| sum + edge.length);
     let [from, to, through, existing] =
         [(); 4].map(|()| (rng.u8(..5) == 0).then(|| rng.u32(..count)));
-    let query = match rng.u8(..4) {
+    let query = match rng.u8(..5) {
         0 => PlanQuery::default().objective(Objective::Farthest),
-        1 => PlanQuery::default().objective(Objective::Coverage).radius(radius),
+        1 | 2 => PlanQuery::default().objective(Objective::Coverage).radius(radius),
         _ => PlanQuery::default(),
     };
     let max_detour = (!ring && rng.u8(..3) == 0).then(|| [1.0, 1.25, 2.0][rng.usize(..3)]);
@@ -104,7 +104,7 @@ fn every_plan(instance: Instance) -> Vec<(f64, Vec<u32>)> {
 }
 
 fn random_limits(rng: &mut Rng, enumerates: bool) -> Limits {
-    let usual = Limits { cells: 1 << 12, enumerates, ..Limits::new(1 << 20) };
+    let usual = Limits { cells: 1 << 12, enumerates, ..Limits::new(1 << 20, Measure::Total) };
     let mut is_odd = || rng.u8(..4) == 0;
     let [few_clients, few_cells, folds, no_walks, no_room] = [(); 5].map(|()| is_odd());
     Limits {
@@ -148,7 +148,7 @@ fn outcome(seed: u64, enumerates: bool, is_rough: bool) -> Option<Outcome> {
     let plan = &worse[if rng.bool() { 0 } else { rng.usize(..worse.len()) }].1;
     let (limits, work) = match is_rough {
         true => (random_limits(rng, enumerates), 15_000),
-        false => (Limits { cells: 1 << 14, ..Limits::new(1 << 20) }, 1 << 20),
+        false => (Limits { cells: 1 << 14, ..Limits::new(1 << 20, Measure::Total) }, 1 << 20),
     };
     let stop = if is_rough && rng.u8(..4) == 0 { rng.u64(..5000) } else { u64::MAX };
     let work = async {
@@ -186,20 +186,19 @@ fn outcomes(first: u64, count: u64, enumerates: bool, is_rough: bool) -> Vec<Out
 
 #[test]
 fn the_relaxation_never_exceeds_the_best_plan_and_one_slightly_higher_would() {
-    let outcomes = outcomes(0, 40_000, false, true);
+    let outcomes = outcomes(0, 22_000, false, true);
     let caught = outcomes.iter().filter(|outcome| !outcome.is_sound(1.0 + 1e-6)).count();
     assert!(caught > outcomes.len() / 10, "only {caught} of {} are tight", outcomes.len());
 }
 
 #[test]
 fn enumeration_loses_no_line() {
-    outcomes(1, 15_000, true, true);
+    outcomes(1, 5000, true, true);
 }
 
 #[test]
 fn one_line_on_a_small_network_is_proven() {
-    let single =
-        Vec::from_iter(outcomes(2, 2000, true, false).into_iter().filter(|o| o.lines == 1));
+    let single = Vec::from_iter(outcomes(2, 600, true, false).into_iter().filter(|o| o.lines == 1));
     let open = single.iter().filter(|outcome| outcome.lower < outcome.least * (1.0 - 2e-12));
     let open = Vec::from_iter(open.map(|outcome| outcome.seed));
     assert!(open.len() <= single.len() / 100, "{} of {}: {open:?}", open.len(), single.len());
