@@ -3,6 +3,7 @@
 use fastrand::Rng;
 use lcore::{Network, Objective, PlanQuery, Planner, Query};
 
+use crate::held_out::HELD_OUT;
 use crate::support::networks::{self, FAMILIES, HARD_FAMILIES, Map};
 use crate::support::questions::ask;
 use crate::support::{is_chosen, print_header, quantile, seconds};
@@ -27,7 +28,7 @@ pub(crate) fn families() {
     let columns =
         ["family", "vertices", "question", "spans", "cost", "s", "% above", "% of the saving"];
     print_header(&format!("Against {against} times the effort"), &columns);
-    let (all, mut gaps) = ([&FAMILIES[..], &HARD_FAMILIES].concat(), Vec::new());
+    let (all, mut gaps) = ([&FAMILIES[..], &HARD_FAMILIES, &HELD_OUT].concat(), Vec::new());
     for (row, (family, make)) in all.iter().enumerate() {
         for (column, question) in QUESTIONS.into_iter().enumerate() {
             if !is_chosen(family, all.iter().map(|it| it.0))

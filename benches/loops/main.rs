@@ -6,6 +6,7 @@
 //! folder is measured instead. `../support/{cases,published}.rs` have the layouts.
 
 mod generated;
+mod held_out;
 mod published;
 #[path = "../support/mod.rs"]
 mod support;

@@ -1,9 +1,10 @@
 //! Lines on networks with loops, under every rule, against all the lines that there are.
 
 use fastrand::Rng;
-use lcore::{Network, NetworkColumns, PlanQuery, Query, SolveError};
+use lcore::{Network, NetworkColumns, Objective, PlanQuery, Query, SolveError};
 
 use crate::line_oracle::{Case, LineOracle};
+use crate::networks::Map;
 use crate::oracle::{FIT, random_map, rounds};
 
 /// Checks that the solution and each step are proven, and are the best. Returns whether there is a
@@ -85,6 +86,73 @@ fn the_search_alone_finds_the_best_plan_of_a_small_network() {
         }
     }
     assert!(20 * misses.len() <= cases, "of {cases}, these were missed: {misses:?}");
+}
+
+/// A question of coverage for one line, where every edge may be used at its length.
+fn covering(map: Map, radius: f64, rng: &mut Rng) -> Case {
+    let mut case = Case::random(map, rng);
+    (case.demand.objective, case.demand.radius) = (Objective::Coverage, Some(radius));
+    (case.question.objective, case.question.radius) = (Some(Objective::Coverage), Some(radius));
+    (case.question.skip_steps, case.question.max_build_cost) = (true, None);
+    case.question.budgets.clear();
+    case.columns.build_costs.clear();
+    allow_every_edge(&mut case);
+    case
+}
+
+fn allow_every_edge(case: &mut Case) {
+    let columns = [(); 2].map(|()| vec![false; case.map.sources.len()]);
+    [case.columns.barred, case.columns.one_way] = columns;
+}
+
+/// Whether the search finds a plan that costs at most `least`. Its answer must be true.
+fn finds(case: &Case, least: f64, effort: f64) -> bool {
+    let answer = case.solve(effort);
+    answer.iter().for_each(|answer| LineOracle::new(case).check_true(answer));
+    answer.is_some_and(|answer| answer.plan.cost <= least * FIT)
+}
+
+/// Weightless places far away keep the network complete, and put it out of a proof's reach.
+#[test]
+fn orienteering_finds_the_best_tour_of_a_few_places() {
+    let mut found = Vec::new();
+    for mut rng in rounds(30).map(Rng::with_seed) {
+        let weights = (0..8).map(|_| f64::from(rng.u8(1..20))).collect();
+        let mut map = Map { weights, ..Map::default() };
+        (0..8).for_each(|a| (0..a).for_each(|b| map.add(a, b, f64::from(rng.u8(5..12)))));
+        let mut case = covering(map, [0.0, 5.0][rng.usize(..2)], &mut rng);
+        case.question.max_detour = None;
+        case.set_limit(Some(f64::from(rng.u8(15..45))));
+        let oracle = LineOracle::new(&case);
+        let Some(least) = oracle.least_cost(&oracle.all_lines(), case.limit()) else { continue };
+
+        (8..324).for_each(|a| (0..a).for_each(|b| case.map.add(a, b, 100.0)));
+        case.map.weights.resize(324, 0.0);
+        allow_every_edge(&mut case);
+        found.push(finds(&case, least, 0.02));
+    }
+    assert!(10 * found.iter().filter(|&&it| it).count() > 9 * found.len(), "{found:?}");
+}
+
+/// A long tail of light vertices makes a table of bits too large, so that cover is counted from lists.
+#[test]
+fn lists_find_the_best_cover_on_a_large_network() {
+    const TAIL: usize = 17_000;
+    const LIGHT: f64 = 1e-9;
+    let mut found = Vec::new();
+    for mut rng in rounds(6).map(Rng::with_seed) {
+        let mut case = covering(random_map(12, 6, &mut rng), 1.0, &mut rng);
+        case.set_limit(Some(4.0));
+        let oracle = LineOracle::new(&case);
+        let Some(least) = oracle.least_cost(&oracle.all_lines(), case.limit()) else { continue };
+
+        case.map.lengths.resize(case.map.sources.len(), 1.0);
+        (12..12 + TAIL).for_each(|vertex| case.map.add(vertex / 2, vertex, 100.0));
+        case.map.weights.resize(12 + TAIL, LIGHT);
+        allow_every_edge(&mut case);
+        found.push(finds(&case, least + 2.0 * LIGHT * TAIL as f64, 0.02));
+    }
+    assert!(4 * found.iter().filter(|&&it| it).count() > 3 * found.len(), "{found:?}");
 }
 
 #[test]
