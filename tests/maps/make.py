@@ -2,11 +2,13 @@
 
 pip install geopandas openpyxl osmium
 python tests/maps/make.py
+python tests/maps/make.py ALL.tsv    # only a table of every EPSG system, for systems.rs
 """
 
+import contextlib
 import gzip
-import math
 import random
+import sys
 import tempfile
 import zipfile
 from pathlib import Path
@@ -22,8 +24,8 @@ import shapely
 FILES = Path(__file__).parent / "files"
 FLAT = pyproj.Proj(proj="aeqd", lon_0=-73.95, lat_0=40.7, ellps="WGS84")
 # Systems that many use, and those with a projection, a unit, a meridian or axes of their own.
-CHOSEN = """2039 2053 2056 2065 2154 2169 2193 2263 2272 2926 3005 3006 3035 3067 3310 3375 3395
-3413 3414 3577 3824 3857 4230 4267 4269 4277 4301 4807 5070 5179 5514 5880 6677 7415 7855 9377
+CHOSEN = """3396 2039 2053 2056 2065 2154 2169 2193 2263 2272 2926 3005 3006 3035 3067 3310 3375
+3395 3413 3414 3577 3824 3857 4230 4267 4269 4277 4301 4807 5070 5179 5514 5880 6677 7415 7855 9377
 21781 23030 25832 26718 27572 27700 28992 29193 29903 31287 31370 31467 31982 32618 32761"""
 
 
@@ -80,26 +82,45 @@ def write_osm():
                     writer.add(element)
 
 
-def write_systems():
-    codes = pyproj.database.get_codes("EPSG", "PROJECTED_CRS")
-    codes = CHOSEN.split() + random.Random(1).sample(sorted(codes), 260)
-    rows = ["system\tlon\tlat\tx\ty\tas in a .prj"]
-    for code in [*(f"EPSG:{code}" for code in codes), "ESRI:102003", "ESRI:102718"]:
-        crs = pyproj.CRS(code)
-        west, south, east, north = crs.area_of_use.bounds
-        lon, lat = (west + ((east - west) % 360 or 360) / 2 + 180) % 360 - 180, (south + north) / 2
-        try:
-            x, y = pyproj.Transformer.from_crs(4326, crs, always_xy=True).transform(lon, lat)
-        except pyproj.exceptions.ProjError:
-            continue
-        prj = crs.to_wkt("WKT1_ESRI") if code[5:] in CHOSEN.split() else ""
-        if math.isfinite(x + y):
-            rows.append(f"{code}\t{lon:.4f}\t{lat:.4f}\t{x:.11g}\t{y:.11g}\t{prj}")
-    (FILES / "systems.tsv").write_text("\n".join(rows) + "\n")
+def system_row(code, with_prj):
+    """The middle of the system's area: on WGS 84, in the system, and on the system's own datum."""
+    crs = pyproj.CRS(code)
+    west, south, east, north = crs.area_of_use.bounds
+    lon, lat = (west + ((east - west) % 360 or 360) / 2 + 180) % 360 - 180, (south + north) / 2
+    lon, lat = round(lon, 2), round(lat, 2)
+    try:
+        way = pyproj.Transformer.from_crs(4326, crs, always_xy=True)
+        x, y = way.transform(lon, lat, errcheck=True)
+        base = pyproj.Transformer.from_crs(crs, crs.geodetic_crs, always_xy=True).transform(x, y)
+    except pyproj.exceptions.ProjError:
+        return None
+    # PROJ states -1 where it knows no shift for the place, and makes none.
+    accuracy, prj = way.accuracy, ""
+    with contextlib.suppress(pyproj.exceptions.ProjError):
+        accuracy = way.get_last_used_operation().accuracy
+    with contextlib.suppress(pyproj.exceptions.CRSError):
+        prj = crs.to_wkt("WKT1_ESRI") if with_prj else ""
+    cells = [code, lon, lat, f"{x:.11g}", f"{y:.11g}", accuracy, crs.geodetic_crs.to_epsg()]
+    return "\t".join(map(str, [*cells, *(round(angle, 9) for angle in base), prj]))
 
 
-if __name__ == "__main__":
+def write_systems(path, codes, with_prj):
+    header = "system\tlon\tlat\tx\ty\taccuracy\tbase\tits lon\tits lat\tas in a .prj"
+    rows = filter(None, (system_row(code, code in with_prj) for code in codes))
+    path.write_text("\n".join([header, *rows]) + "\n")
+
+
+def main():
+    kinds = ["PROJECTED_CRS", "GEOGRAPHIC_2D_CRS"]
+    codes = sorted(f"EPSG:{n}" for kind in kinds for n in pyproj.database.get_codes("EPSG", kind))
+    if len(sys.argv) > 1:
+        return write_systems(Path(sys.argv[1]), codes, set(codes))
     with tempfile.TemporaryDirectory() as scratch:
         write_town(Path(scratch))
     write_osm()
-    write_systems()
+    chosen = [*(f"EPSG:{code}" for code in CHOSEN.split()), "ESRI:102003", "ESRI:102718"]
+    write_systems(FILES / "systems.tsv", chosen + random.Random(1).sample(codes, 260), chosen)
+
+
+if __name__ == "__main__":
+    main()

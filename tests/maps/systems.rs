@@ -3,7 +3,7 @@
 use lcore::io::{Error, ErrorKind, Input};
 use serde_json::{Value, json};
 
-use crate::support::{assert_fails, assert_near, read, reader};
+use crate::support::{assert_fails, assert_near, path, read, reader};
 
 fn layer(system: &str, kind: &str, coordinates: Value) -> Input {
     let (crs, geometry) =
@@ -19,6 +19,47 @@ fn gap((system, [x, y]): (&str, [f64; 2]), (other, point): (&str, [f64; 2])) -> 
         reader.network(layer(system, "LineString", json!([[x, y], [x + 1e-7, y]])))?;
     reader.weights(layer(other, "Point", json!(point)), &mut network)?;
     Ok(network.columns().lengths[1..].iter().sum())
+}
+
+/// `LCORE_TEST_SYSTEMS` may name a table of all systems, which `make.py` writes too. Those of it that
+/// differ are only listed.
+#[test]
+fn points_agree_with_proj_both_ways() {
+    let all = std::env::var_os("LCORE_TEST_SYSTEMS");
+    let table =
+        std::fs::read_to_string(all.as_ref().map_or(path("systems.tsv"), Into::into)).unwrap();
+    let (mut agreed, mut near, mut refused, mut wrong) = ([0; 2], [0; 2], [0; 2], Vec::new());
+    for row in table.lines().skip(1) {
+        let cells: Vec<_> = row.split('\t').collect();
+        let number = |at: usize| cells[at].parse::<f64>().unwrap();
+        let point = |at: usize| [number(at), number(at + 1)];
+        let (base, accuracy) = (format!("EPSG:{}", cells[6]), number(5));
+        for (form, name) in [cells[0], cells[9]].into_iter().enumerate() {
+            let both_ways = |other| {
+                let own = (name, point(3));
+                Ok::<_, Error>(gap(own, other)?.max(gap(other, own)?))
+            };
+            let gaps = || Ok([both_ways((&base, point(7)))?, both_ways(("EPSG:4326", point(1)))?]);
+            // A datum within 3 m of WGS 84 is taken for it. Where PROJ has several shifts, lcore may
+            // take another, and where it has none for the place, lcore takes the nearest.
+            let allowed = if accuracy < 0.0 { 1000.0 } else { 3.0 + accuracy };
+            match (!name.is_empty()).then(gaps) {
+                None => {}
+                Some(Ok([projection, datum])) if projection < 0.1 && datum < allowed => {
+                    agreed[form] += 1;
+                    near[form] += usize::from(datum < 3.0);
+                }
+                Some(Err::<_, Error>(error)) if error.kind() == ErrorKind::Unsupported => {
+                    refused[form] += 1;
+                }
+                Some(other) => wrong.push(format!("{} as {name:.12}: {other:?}", cells[0])),
+            }
+        }
+    }
+    println!("By code and by .prj: {agreed:?} agree, {near:?} within 3 m; {refused:?} are refused");
+    println!("{} differ:\n{}", wrong.len(), wrong.join("\n"));
+    assert!(wrong.is_empty() || all.is_some());
+    assert!(near[0] > 280 && near[1] > 45 && refused[0] < agreed[0] / 40);
 }
 
 #[test]

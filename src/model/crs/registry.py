@@ -48,6 +48,9 @@ def definition(crs: CRS) -> str | None:
     except CRSError:
         return None
     words = [word for word in words if not f"{word} ".startswith(NEEDLESS)]
+    is_turned = [axis.direction for axis in crs.axis_info] == ["south", "west"]
+    if words and is_turned and "+axis=swu" not in words:
+        words.append("+axis=swu")
     degrees = math.degrees(crs.axis_info[0].unit_conversion_factor)
     if crs.is_geographic and not math.isclose(degrees, 1):
         words.append(f"+to_degree={degrees:.12g}")
@@ -69,11 +72,19 @@ def shift(base: CRS, way: Transformer) -> tuple[float, str]:
     start = math.degrees(meridian.longitude * meridian.unit_conversion_factor)
     moved = way.transform((lon - start) / unit, lat / unit)
     steps = [step for step in way.definition.split(" step ") if METHOD.search(step)]
-    if len(steps) == 1 and steps[0].startswith("proj=helmert") and "t_epoch" not in steps[0]:
+    is_helmert = len(steps) == 1 and steps[0].startswith(("proj=helmert", "proj=molobadekas"))
+    # A meridian that is given as a number is a further step, and not the system's own.
+    if is_helmert and "t_epoch" not in steps[0] and not re.search(r"pm=-?\d", way.definition):
         given = dict(word.partition("=")[::2] for word in steps[0].split())
         numbers = [float(given.get(key, 0)) for key in ("x", "y", "z", "rx", "ry", "rz", "s")]
         if given.get("convention") == "coordinate_frame":
             numbers[3:6] = [0 - rotation for rotation in numbers[3:6]]
+        # Molodensky-Badekas turns and scales about a pivot, which only adds a translation.
+        pivot = [float(given.get(key, 0)) for key in ("px", "py", "pz")]
+        turn, scale = [math.radians(n / 3600) for n in numbers[3:6]], 1 + numbers[6] / 1e6
+        for axis in range(3):
+            cross = turn[axis - 2] * pivot[axis - 1] - turn[axis - 1] * pivot[axis - 2]
+            numbers[axis] += pivot[axis] - scale * (pivot[axis] + cross)
         numbers = numbers if any(numbers[3:]) else numbers[:3]
     else:
         # A chain, or another method, is taken for the translation that it is in the middle.
@@ -91,10 +102,15 @@ def shifts(base: CRS) -> list[str]:
         is_at_sea = "- offshore" in way.area_of_use.name
         return is_at_sea, way.accuracy if way.accuracy >= 0 else math.inf, size
 
-    try:
-        ways = TransformerGroup(base, 4326, always_xy=True, allow_ballpark=False).transformers
-    except (ProjError, IndexError):
-        return []
+    def ways_to(code: int) -> list[Transformer]:
+        try:
+            group = TransformerGroup(base, code, always_xy=True, allow_ballpark=False)
+        except (ProjError, IndexError):
+            return []
+        return list(group.transformers)
+
+    # Some datums of Europe lead only to ETRS89, which is within a metre of WGS 84.
+    ways = ways_to(4326) or ways_to(4258)
     found = [shift(base, way) for way in sorted((w for w in ways if w.area_of_use), key=rank)]
     found = [one for one in found if math.isfinite(one[0])]
     return [cell for _, cell in found] if any(metres > NEAR for metres, _ in found) else []
@@ -108,13 +124,16 @@ def main() -> None:
     for name, alias in sqlite3.connect(Path(datadir.get_data_dir()) / "proj.db").execute(query):
         aliases.setdefault(plain(name), set()).add(plain(alias))
 
-    rows, bases = [], dict[str, CRS]()
+    rows, bases, current = [], dict[str, CRS](), set[str]()
     for code, crs in systems():
         if text := definition(crs):
             base = crs.geodetic_crs
             datum = plain(base.datum.name)
-            if datum not in bases or (bases[datum].is_deprecated and not base.is_deprecated):
+            # A deprecated datum has the name of its successor, and no shifts.
+            if datum not in bases or not (crs.is_deprecated or datum in current):
                 bases[datum] = base
+            if not crs.is_deprecated:
+                current.add(datum)
             rows.append((code, text, datum))
     shifted = {datum: cells for datum, base in bases.items() if (cells := shifts(base.to_2d()))}
     lines = [f"{code}\t{text}\t{datum if datum in shifted else ''}" for code, text, datum in rows]

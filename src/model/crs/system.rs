@@ -34,7 +34,9 @@ impl System {
         ensure!(own.has_inverse() && own.has_forward(), "has a projection with no inverse");
         let is_size = |size: f64| (1e-9..1e9).contains(&size);
         ensure!(is_size(own.to_meter()) && is_size(*degrees), "has a unit of no possible size");
-        let radius = own.ellipse_parameters().0;
+        let (radius, polar) = own.ellipse_parameters();
+        // proj4rs would shift the sphere's latitudes as if they were not the ellipsoid's.
+        ensure!(shifts.is_empty() || radius != polar, "has a projection that lcore cannot compute");
         ensure!((6.3e6..6.4e6).contains(&radius), "is not one of the Earth");
         let mut system = Self { definition, projections, is_identity: false };
         let stays = |point: Point| {
