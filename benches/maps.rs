@@ -1,7 +1,8 @@
 //! Times the reading of maps, for `benches/maps.py`. It needs Linux.
 //!
 //! `cargo bench --bench maps -- EDGES [WEIGHTS]` makes an instance of the files, as `lcore plan` does.
-//! It prints the seconds of CPU time up to the end of each step, and the peak memory.
+//! It prints the seconds of CPU time up to the end of each step, and the peak memory. With
+//! `--unjoined` it reads every feature of a layer, and keeps none.
 
 use std::fs::read_to_string;
 
@@ -23,12 +24,21 @@ fn first_number(text: &str) -> f64 {
 }
 
 fn main() -> Result<(), Error> {
-    let mut files = std::env::args().skip(1).filter(|word| word != "--bench").map(Input::file);
+    let mut files =
+        std::env::args().skip(1).filter(|word| !word.starts_with("--")).map(Input::file);
     let Some(edges) = files.next() else {
         println!("benches/maps.py runs this, on files that it makes");
         return Ok(());
     };
-    let mut reader = Reader::new(Options::for_plan());
+    let mut options = Options::for_plan();
+    if std::env::args().any(|word| word == "--unjoined") {
+        options.conditions.push("highway=none at all".parse()?);
+        let error = Reader::new(options).network(edges).unwrap_err();
+        assert!(error.to_string().contains("has no edges"), "{error}");
+        println!("{}", serde_json::json!({"read": cpu_seconds()}));
+        return Ok(());
+    }
+    let mut reader = Reader::new(options);
     let mut network = reader.network(edges)?;
     let (read, edges) = (cpu_seconds(), network.columns().sources.len());
     files.try_for_each(|weights| reader.weights(weights, &mut network))?;

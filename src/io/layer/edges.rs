@@ -168,21 +168,26 @@ impl Edges<'_> {
         let mut parts: Vec<_> = lines.into_iter().flat_map(|line| line.1).collect();
         let joints = self.find_joints(&mut parts, notes)?;
         self.network.geography.names_vertices = true;
-        let (mut parts, mut vertices) = (parts.iter(), vec![None; joints.found.len()]);
-        let mut collapsed = 0;
+        let (mut numbers, mut vertices) = (0..parts.len(), vec![None; joints.found.len()]);
+        let (mut pieces, mut collapsed) = (Vec::new(), 0);
         for (row, count) in counts {
-            let pieces: Vec<_> =
-                parts.by_ref().take(count).flat_map(|part| joints.cut(part)).collect();
-            let sizes: Vec<f64> = pieces.iter().map(|piece| self.measure(piece.0)).collect();
-            let (whole, place) = (sizes.iter().sum::<f64>(), self.layer.place(row));
+            for part in numbers.by_ref().take(count) {
+                pieces.extend(joints.cut(part).map(|(positions, tips)| {
+                    let piece: Box<[Point]> =
+                        parts[part][positions].iter().copied().map(flat).collect();
+                    (self.network.geography.measure(&piece), piece, tips)
+                }));
+            }
+            let (whole, count) = (pieces.iter().map(|piece| piece.0).sum::<f64>(), pieces.len());
+            let place = self.layer.place(row);
             collapsed += usize::from(pieces.is_empty());
-            for (&(piece, tips), &size) in pieces.iter().zip(&sizes) {
+            for (size, piece, tips) in pieces.drain(..) {
                 let joined = tips.map(|tip| joints.found[tip as usize].vertex as usize);
                 if joined[0] == joined[1] && tips[0] != tips[1] {
                     collapsed += 1;
                     continue;
                 }
-                let share = if whole > 0.0 { size / whole } else { 1.0 / sizes.len() as f64 };
+                let share = if whole > 0.0 { size / whole } else { 1.0 / count as f64 };
                 let length = self.read_row(row, size, share).at(self.layer.noun(), place)?;
                 let mut ends = [0; 2];
                 for (end, joint) in ends.iter_mut().zip(joined) {
@@ -193,7 +198,7 @@ impl Edges<'_> {
                         }
                     };
                 }
-                self.network.geography.shapes.push(piece.iter().copied().map(flat).collect());
+                self.network.geography.shapes.push(piece);
                 self.network.join(ends, length, place)?;
             }
         }

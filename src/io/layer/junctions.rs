@@ -5,7 +5,7 @@ use rstar::{AABB, RTree, SelectionFunction};
 
 use super::geometry::{Position, flat};
 use super::joints::{Joint, Joints};
-use crate::model::Plane;
+use crate::model::{Plane, bounds};
 
 /// An end, and the line and the segment that it lies on, at what share of the segment.
 pub(super) struct Junction {
@@ -17,24 +17,49 @@ pub(super) struct Junction {
 
 type End = GeomWithData<[f64; 2], usize>;
 
-/// What lies within a distance of a segment.
-struct Beside([[f64; 2]; 2], f64);
+/// One search serves so many segments of a line.
+const STRETCH: usize = 8;
 
-impl SelectionFunction<End> for Beside {
+/// What may lie within a distance of a stretch of a line.
+struct Beside<'a> {
+    course: &'a [[f64; 2]],
+    distance: f64,
+    /// Its box, widened by the distance.
+    low: [f64; 2],
+    high: [f64; 2],
+}
+
+impl<'a> Beside<'a> {
+    fn new(course: &'a [[f64; 2]], distance: f64) -> Self {
+        let [low, high] = bounds(course.iter().copied());
+        Self { course, distance, low: low.map(|n| n - distance), high: high.map(|n| n + distance) }
+    }
+
+    fn overlaps(&self, low: [f64; 2], high: [f64; 2]) -> bool {
+        // One branch is easier to predict than four.
+        (self.low[0] <= high[0])
+            & (low[0] <= self.high[0])
+            & (self.low[1] <= high[1])
+            & (low[1] <= self.high[1])
+    }
+}
+
+impl SelectionFunction<End> for Beside<'_> {
     fn should_unpack_parent(&self, area: &AABB<[f64; 2]>) -> bool {
-        let (low, high, &Self([a, b], distance)) = (area.lower(), area.upper(), self);
-        let overlaps =
-            |i: usize| a[i].min(b[i]) - distance <= high[i] && low[i] <= a[i].max(b[i]) + distance;
-        // The box of a long slanting segment holds much that is far from it.
+        let (low, high) = (area.lower(), area.upper());
+        // The box of a long slanting stretch holds much that is far from it.
         let is_near = || {
+            let size = (high[0] - low[0]) + (high[1] - low[1]);
             let middle = [0, 1].map(|axis| low[axis].midpoint(high[axis]));
-            Plane::foot(middle, self.0).1 <= distance + (high[0] - low[0]) + (high[1] - low[1])
+            let is_near = |&segment| Plane::foot(middle, segment).1 <= self.distance + size;
+            2.0 * size > (self.high[0] - self.low[0]).min(self.high[1] - self.low[1])
+                || self.course.array_windows().any(is_near)
         };
-        overlaps(0) && overlaps(1) && is_near()
+        self.overlaps(low, high) && is_near()
     }
 
     fn should_unpack_leaf(&self, end: &End) -> bool {
-        Plane::foot(*end.geom(), self.0).1 <= self.1
+        self.overlaps(*end.geom(), *end.geom())
     }
 }
 
@@ -50,20 +75,39 @@ pub(super) fn find(
     let ends = joints.found.iter().enumerate().filter(|(_, joint)| joint.is_end && chosen(joint));
     let ends =
         RTree::bulk_load(ends.map(|(at, end)| End::new(on_plane(end.position), at)).collect());
-    let (mut junctions, mut near) = (Vec::new(), Vec::new());
+    let (mut junctions, mut near, mut course) = (Vec::new(), Vec::new(), Vec::new());
     for (line, positions) in lines.iter().enumerate() {
-        let tips = [positions[0], positions[positions.len() - 1]].map(on_plane);
-        for (segment, pair) in positions.windows(2).enumerate() {
-            let course = [pair[0], pair[1]].map(on_plane);
-            for found in ends.locate_with_selection_function(Beside(course, tolerance)) {
-                let (at, end) = (*found.geom(), joints.found[found.data].position);
-                let (share, distance) = Plane::foot(at, course);
-                let height = pair[0][2] + share * (pair[1][2] - pair[0][2]);
-                let is_at_a_tip = tips.iter().any(|&tip| Plane::foot(at, [tip; 2]).1 <= tolerance);
-                if !is_at_a_tip && !joints.places.are_apart(height, end[2]) {
-                    // If the line has that very point, the two are joined already.
-                    let rank = if course.contains(&at) { -1.0 } else { distance };
-                    near.push((found.data, rank, Junction { line, segment, share, end }));
+        course.clear();
+        course.extend(positions.iter().copied().map(on_plane));
+        let (last, own) = (course.len() - 1, joints.along(line));
+        for first in (0..last).step_by(STRETCH) {
+            let end = last.min(first + STRETCH);
+            for found in
+                ends.locate_with_selection_function(Beside::new(&course[first..=end], tolerance))
+            {
+                let (at, joint) = (*found.geom(), found.data);
+                if [own[0], own[last]].contains(&(joint as u32)) {
+                    continue;
+                }
+                for segment in first..end {
+                    let (pair, ends) =
+                        (&positions[segment..], [course[segment], course[segment + 1]]);
+                    if !Beside::new(&ends, tolerance).should_unpack_leaf(found) {
+                        continue;
+                    }
+                    let ((share, distance), end) =
+                        (Plane::foot(at, ends), joints.found[joint].position);
+                    let height = pair[0][2] + share * (pair[1][2] - pair[0][2]);
+                    let is_at = |tip: usize| Plane::foot(at, [course[tip]; 2]).1 <= tolerance;
+                    if distance <= tolerance
+                        && !is_at(0)
+                        && !is_at(last)
+                        && !joints.places.are_apart(height, end[2])
+                    {
+                        // If the line has that very point, the two are joined already.
+                        let rank = if ends.contains(&at) { -1.0 } else { distance };
+                        near.push((joint, rank, Junction { line, segment, share, end }));
+                    }
                 }
             }
         }
