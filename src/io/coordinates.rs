@@ -1,7 +1,11 @@
 //! A file's numbers to points, and whether those are longitude and latitude.
 
 use super::Options;
+use super::columns::numbers::Numbers;
 use crate::model::{Context, Crs, Geography, Point, Result, bounds, ensure, quoted};
+
+/// As web pages and word processors write it.
+const MINUS: char = '−';
 
 /// The squares of its coordinates must not overflow.
 pub(crate) fn point(x: f64, y: f64) -> Result<Point> {
@@ -12,10 +16,40 @@ pub(crate) fn point(x: f64, y: f64) -> Result<Point> {
 
 pub(crate) fn parse_point(texts: [&str; 2]) -> Result<Point> {
     let parse = |text: &str| {
-        let number = text.trim().replacen(',', ".", 1).parse().ok();
+        let number = text
+            .trim()
+            .parse()
+            .or_else(|_| text.trim().replacen(',', ".", 1).replacen(MINUS, "-", 1).parse());
+        let number = number.ok();
         number.with_context(|| format!("the coordinate {} is not a number", quoted(text)))
     };
     point(parse(texts[0])?, parse(texts[1])?)
+}
+
+/// A table's two columns of coordinates. Those of a plane may group their thousands, as lengths may.
+pub(crate) struct PointColumns(Option<Numbers>);
+
+impl PointColumns {
+    pub(crate) fn new(are_degrees: bool, options: &Options, delimiter: u8) -> Self {
+        Self((!are_degrees).then(|| Numbers::new("coordinate", options.decimal, delimiter)))
+    }
+
+    pub(crate) fn parse(&mut self, texts: [&str; 2], line: u32) -> Result<Point> {
+        let Some(numbers) = &mut self.0 else { return parse_point(texts) };
+        let mut signed = |text: &str| match text.trim().strip_prefix(['-', MINUS]) {
+            Some(size) => numbers.parse(size, line).map(|size| -size),
+            None => numbers.parse(text.trim(), line),
+        };
+        match texts.map(&mut signed) {
+            [Ok(x), Ok(y)] => point(x, y),
+            [Err(error), _] | [_, Err(error)] => parse_point(texts).and(Err(error)),
+        }
+    }
+
+    /// Fails if some number may have been misread.
+    pub(crate) fn finish(&self) -> Result<()> {
+        self.0.as_ref().map_or(Ok(()), Numbers::finish)
+    }
 }
 
 pub(crate) fn may_be_degrees([x, y]: Point) -> bool {

@@ -123,7 +123,7 @@ fn what_is_in_doubt_is_refused_with_its_line() {
             r#"{"nodes": [{"id": 1}], "edges": [{"source": 1, "target": 2}]}"#,
             "edge 1: the tree has no vertex \"2\"",
         ),
-        ("PK\u{3}\u{4}", "save the sheet as CSV"),
+        ("PK\u{3}\u{4}", "is a zip archive that is cut off"),
     ];
     for (text, message) in cases {
         solve(text, "").fails(1, message);

@@ -5,6 +5,7 @@ mod damage;
 mod geopackage;
 mod layers;
 mod osm;
+mod points;
 mod shapefile;
 mod support;
 mod systems;

@@ -3,7 +3,7 @@
 use crate::io::Options;
 use crate::io::columns::names::{VERTEX, VERTEX_PERHAPS, describe, find_axes, is_named, listed};
 use crate::io::columns::numbers::{is_missing, is_number};
-use crate::io::coordinates::parse_point;
+use crate::io::coordinates::PointColumns;
 use crate::io::formats::Contents;
 use crate::io::layer::{Geometry, Layer};
 use crate::io::table::{Kind, Table, Wanted};
@@ -113,12 +113,13 @@ fn read_table(
     notes.push(format!("vertices are in {name}, and their points in {x} and {y}"));
 
     let last = vertex.max(axes[0]).max(axes[1]);
+    let mut points = PointColumns::new(are_degrees, options, table.delimiter);
     table.for_each_row(&Wanted { labels: &[vertex], last }, |record| {
         let texts = axes.map(|column| record.cell(column));
         if !texts.iter().all(|text| is_missing(text)) {
-            place(record.cell(vertex), parse_point(texts)?);
+            place(record.cell(vertex), points.parse(texts, record.line)?);
         }
         Ok(())
     })?;
-    Ok(are_degrees)
+    points.finish().map(|()| are_degrees)
 }

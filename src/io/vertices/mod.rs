@@ -79,5 +79,7 @@ fn as_layer(
     if has_vertices {
         return Ok(None);
     }
-    Table::new(text, &kind, notes)?.map(|mut table| layer::from_table(&mut table)).transpose()
+    Table::new(text, &kind, notes)?
+        .map(|mut table| layer::from_table(&mut table, options))
+        .transpose()
 }

@@ -88,7 +88,7 @@ pub(crate) fn read(
     selection.finish("point", network, notes);
     let message = format!("left out {} with no geometry", counted(nowhere, layer.noun()));
     network.record(Change::new("not_points", nowhere, message), notes);
-    ensure!(points.len() + named.len() > 0, "has no weights");
+    ensure!(points.len() + named.len() > 0, "has no weights above 0");
 
     if !points.is_empty() {
         let points =
