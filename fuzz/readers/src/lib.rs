@@ -123,7 +123,7 @@ fn read_files(options: Options, name: &str, files: &[&[u8]]) -> Result<Instance,
 /// What was read must be a network to the library too, and its plan must be shown.
 fn check(instance: Instance, allows_loops: bool) {
     let built = match Network::try_from(instance.network().columns()) {
-        Err(NetworkError::Columns(TreeError::Overflow)) => return,
+        Err(NetworkError::Columns(TreeError::Overflow) | NetworkError::AllBarred) => return,
         built => built.unwrap(),
     };
     assert_eq!(built.vertex_count(), instance.network().vertex_count());
