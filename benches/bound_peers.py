@@ -22,10 +22,10 @@ Arc = tuple[str, str]
 
 
 def rings(network: Network, line: list[str], client: str) -> Iterator[tuple[str, list[Arc], float]]:
-    """Grows a ball around a client. Yields each vertex, its arcs within the ball, and what the client
-    pays if no line enters the ball. A line's pieces there are its vertices less its arcs, which gives
-    a tighter relaxation than the vertices alone. To keep the model small, the ball ends well beyond
-    the known line."""
+    """Grows a ball around a client. Yields each vertex, its arcs within the ball, and what the
+    client pays if no line enters the ball. A line's pieces there are its vertices less its arcs,
+    which gives a tighter relaxation than the vertices alone. To keep the model small, the ball
+    ends well beyond the known line."""
     mean = network.cost(line) / sum(network.weights.values())
     distances, ball = network.distances([client]), set()
     horizon = 1.6 * (min(distances[vertex] for vertex in line) + mean)

@@ -1,4 +1,4 @@
-"""Reads a network with loops for the general solvers. `support/cases.rs` has the folder's layout."""
+"""Reads a network with loops for the general solvers. `support/cases.rs` has the layout."""
 
 import csv
 import heapq
