@@ -123,11 +123,6 @@ impl Region {
         ways(centre, Direction::Forward).into_iter().map(|outward| radius + outward).collect()
     }
 
-    /// A ring's end is its start.
-    pub(super) fn can_split(&self, instance: Instance) -> bool {
-        self.termini[0].len() > 1 || (self.termini[1].len() > 1 && !instance.rules.ring)
-    }
-
     /// Two regions that hold each of its lines between them, in one direction at least. `None` if it
     /// has one start and one end.
     pub(super) async fn split(&self, instance: Instance<'_>) -> Option<[Self; 2]> {

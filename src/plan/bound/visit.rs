@@ -13,8 +13,6 @@ use super::{Goal, Instance};
 
 /// The planes that one pass of the dynamic programme adds to the bundle.
 const PLANES: usize = 4;
-/// Within this share of the cutoff, enumeration does better than splits under any rule.
-const NEAR: f64 = 0.05;
 /// An ascent is slow if so many steps have not closed this share of the gap: where nothing else can
 /// raise the bound, in the whole, and in a part.
 const SLOW: [(usize, f64); 3] = [(200, 0.001), (14, 0.05), (8, 0.1)];
@@ -108,14 +106,10 @@ async fn enumerate(
     (nodes, by_node): (&[u32], &[i64]),
     goal: &mut Goal,
 ) {
-    let Context { instance, reduced, mut deadline, .. } = context;
-    let is_near = !goal.is_decision && region.bound as f64 > (1.0 - NEAR) * goal.cutoff() as f64;
-    let will_split = context.splits() && region.can_split(instance) && !is_near;
-    // Unless it stays alone, a region gets a share of the work, and more at each visit.
-    if will_split || !region.is_whole {
-        deadline = deadline.min(instance.meter.spent().saturating_add(region.enumeration_work));
-        region.enumeration_work = region.enumeration_work.saturating_mul(2);
-    }
+    let Context { instance, reduced, deadline, .. } = context;
+    // Dropped starts help the next ascent, so the two take turns. This one's doubles each time.
+    let deadline = deadline.min(instance.meter.spent().saturating_add(region.enumeration_work));
+    region.enumeration_work = region.enumeration_work.saturating_mul(2);
     let starts = region.termini[0].clone();
     let mut bounds = Vec::from_iter(starts.iter().map(|&start| {
         let at = nodes.binary_search(&reduced.place[start as usize]);
