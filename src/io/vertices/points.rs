@@ -84,12 +84,14 @@ impl Points {
         index: &EdgeIndex,
         network: &LabelledNetwork,
     ) -> Result<(Vec<Option<Foot>>, Vec<f64>)> {
-        let foot = |point: &Option<Point>| {
-            let Some(point) = *point else { return Ok((None, f64::INFINITY)) };
+        let count = self.own.len();
+        let (mut feet, mut distances) = (vec![None; count], vec![f64::INFINITY; count]);
+        for (at, point) in in_strips(&self.own) {
             let foot = index.foot(network, point).context(NO_POINTS)?;
-            Ok((Some(foot), network.geography.measure(&[point, foot.point])))
-        };
-        self.own.iter().map(foot).collect()
+            (feet[at], distances[at]) =
+                (Some(foot), network.geography.measure(&[point, foot.point]));
+        }
+        Ok((feet, distances))
     }
 
     fn walk_to_edges(
@@ -238,4 +240,16 @@ impl Points {
             "they lie outside their own coordinate system, or the network's".into()
         }
     }
+}
+
+/// The points with their places in the list, strip by strip. Each search then finds in the cache what
+/// the last one has read.
+fn in_strips(points: &[Option<Point>]) -> Vec<(usize, Point)> {
+    let mut all: Vec<_> =
+        points.iter().enumerate().filter_map(|(at, point)| Some((at, (*point)?))).collect();
+    all.sort_unstable_by(|a, b| a.1[1].total_cmp(&b.1[1]));
+    let width = 4 * all.len().isqrt() + 1;
+    all.chunks_mut(width)
+        .for_each(|strip| strip.sort_unstable_by(|a, b| a.1[0].total_cmp(&b.1[0])));
+    all
 }
