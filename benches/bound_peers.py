@@ -63,7 +63,7 @@ def highs(network: Network, budget: float, line: list[str], seconds: float) -> f
 
 def cp_sat(network: Network, budget: float, line: list[str], seconds: float) -> float:
     """The line and one more node form a circuit, for which CP-SAT has cuts of its own."""
-    from ortools.sat.python import cp_model
+    from ortools.sat.python import cp_model  # type: ignore[import-not-found, unused-ignore]
 
     model, index = cp_model.CpModel(), {v: i for i, v in enumerate(network.links, 1)}
 
@@ -103,7 +103,7 @@ def cp_sat(network: Network, budget: float, line: list[str], seconds: float) -> 
     solver.parameters.num_workers, solver.parameters.linearization_level = 1, 2
     solver.parameters.add_lp_constraints_lazily = False
     solver.solve(model)
-    return solver.best_objective_bound * unit
+    return float(solver.best_objective_bound) * unit
 
 
 def main() -> None:
