@@ -77,15 +77,23 @@ impl Reader {
     pub fn weights(&mut self, input: Input, network: &mut LabelledNetwork) -> Result<()> {
         let spelling = self.spelling;
         network.used.keys.push("weight_column");
+        let (place, mut network_notes) = (self.notes.len(), Notes::new());
         self.read(input, Role::Weights, |contents, options, notes| {
             match find_places(contents, network, options, notes)? {
-                Contents::Layer(layer) => {
-                    weight_layer::read(&layer, network, options, spelling, notes)
-                }
+                Contents::Layer(layer) => weight_layer::read(
+                    &layer,
+                    network,
+                    options,
+                    spelling,
+                    &mut network_notes,
+                    notes,
+                ),
                 Contents::Text(text) => weight_table::read(text, network, options, notes),
                 Contents::Network(_) => bail!("holds a network, and no weights"),
             }
         })?;
+        let named = network_notes.iter().map(|note| format!("{}: {note}", network.file));
+        self.notes.splice(place..place, named);
         network.used.layers.append(&mut self.layers);
         Ok(())
     }

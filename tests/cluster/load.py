@@ -28,7 +28,7 @@ def job(number):
     length = random.Random(number).uniform
     pairs = [(v, v + 1) for v in range(2500) if v % 50 < 49] + [(v, v + 50) for v in range(2450)]
     edges = [[*pair, length(1, 2)] for pair in pairs]
-    question = {"loops": True, "max_length": 60, "effort": 2, "skip_steps": True}
+    question = {"loops": True, "max_length": 60, "effort": 0.5, "skip_steps": True}
     return json.dumps({"id": number, "edges": edges, **question}) + "\n"
 
 

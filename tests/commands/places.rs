@@ -128,7 +128,10 @@ fn misplaced_points_are_left_out_or_refused() {
 fn points_go_to_the_part_that_is_kept() {
     let island: &[_] = &[[90.0, 41.0], [110.0, 41.0]];
     let town = town().with("street.json", streets(&[HALVES[0], HALVES[1], island]));
-    assert_near(standing(&town, "").says("on islands").figure("cost"), STANDING);
+    assert_near(
+        standing(&town, "").says("street.json: dropped 2 vertices on islands").figure("cost"),
+        STANDING,
+    );
     standing(&town, "--no-largest-part").fails(1, "not connected");
 }
 

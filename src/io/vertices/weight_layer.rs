@@ -12,11 +12,13 @@ use crate::model::{
     Change, Context, LabelledNetwork, Notes, Result, bail, counted, ensure, quoted,
 };
 
+/// `network_notes` gets what is about the file of edges.
 pub(crate) fn read(
     layer: &Layer,
     network: &mut LabelledNetwork,
     options: &Options,
     spelling: Spelling,
+    network_notes: &mut Notes,
     notes: &mut Notes,
 ) -> Result<()> {
     let Layer { geometries, attributes, .. } = layer;
@@ -95,7 +97,7 @@ pub(crate) fn read(
             Points::new(points, layer.crs.as_ref(), !layer.may_be_planar, network, options)?;
         network.columns.weights = vec![0.0; network.vertex_count()];
         if options.has_walks() || options.plan {
-            network.keep_one_part(options, spelling, notes)?;
+            network.keep_one_part(options, spelling, network_notes)?;
         }
         let vertices = points.place(Some(&weights), network, options, notes)?;
         named = vertices.into_iter().zip(weights).filter(|one| one.0.is_some()).collect();
