@@ -86,7 +86,10 @@ class Namespace:
             "name": name,
             "image": f"{IMAGES}/caller:{tag}",
             "command": command,
-            "resources": {"requests": {"memory": "16Mi"}, "limits": {"memory": memory}},
+            "resources": {
+                "requests": {"cpu": "500m", "memory": "16Mi"},
+                "limits": {"memory": memory},
+            },
             "volumeMounts": [{"name": volume, "mountPath": f"/{volume}"} for volume in volumes],
             "securityContext": {
                 "allowPrivilegeEscalation": False,
