@@ -212,6 +212,23 @@ fn the_table_says_what_a_planner_would_quote() {
 }
 
 #[test]
+fn a_long_point_is_rounded_in_the_table_and_not_cut_off() {
+    let edges = "a,POINT(-51.19109892235343 -30.03851810320123)\n";
+    let table = Folder::new()
+        .with("edges.csv", format!("source,target\n{edges}"))
+        .run("solve edges.csv")
+        .out;
+    assert!(table.contains("POINT(-51.191099 -30.038518)"), "{table}");
+}
+
+#[test]
+fn a_map_from_openstreetmap_has_its_credit() {
+    let town = Folder::new().with("town.osm", include_str!("../maps/files/town.osm"));
+    town.run("plan town.osm --plot map.svg").succeeds();
+    assert!(town.read("map.svg").contains("© OpenStreetMap contributors"));
+}
+
+#[test]
 fn a_job_takes_the_same_defaults() {
     let job = |id: u32, more: &str| {
         format!(r#"{{"id": {id}, "edges": "street.json", "weights": "homes.csv", {more}}}"#)

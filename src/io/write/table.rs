@@ -221,7 +221,15 @@ fn round_stride(least: usize) -> usize {
 }
 
 fn label(labels: &Labels, vertex: u32) -> String {
-    abridged(labels.get(vertex), LONGEST_LABEL)
+    let label = labels.get(vertex);
+    let point = label.get(..=LONGEST_LABEL).and_then(|_| rounded_point(label));
+    abridged(point.as_deref().unwrap_or(label), LONGEST_LABEL)
+}
+
+/// A vertex that is named for its place is still found with fewer digits, but not with half of it cut off.
+fn rounded_point(label: &str) -> Option<String> {
+    let (x, y) = label.strip_prefix("POINT(")?.strip_suffix(')')?.split_once(' ')?;
+    Some(format!("POINT({:.6} {:.6})", x.parse::<f64>().ok()?, y.parse::<f64>().ok()?))
 }
 
 fn path(path: &[u32], answer: &LabelledAnswer) -> String {

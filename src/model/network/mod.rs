@@ -23,6 +23,8 @@ pub struct LabelledNetwork {
     pub(crate) unit: Option<Unit>,
     /// Whether answers are for a planner: they give units, and name the streets.
     pub(crate) is_map: bool,
+    /// What the licence of its source asks a map to say.
+    pub(crate) credit: Option<&'static str>,
     /// The names of streets, and that of each edge. They are empty if none were read.
     pub(crate) streets: Option<Box<Labels>>,
     pub(crate) street_of: Vec<u32>,
@@ -111,6 +113,7 @@ impl LabelledNetwork {
             geography: Geography::default(),
             unit: None,
             is_map: false,
+            credit: None,
             streets: None,
             street_of: Vec::new(),
             is_walk: Vec::new(),

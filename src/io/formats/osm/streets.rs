@@ -17,6 +17,7 @@ pub(super) fn into_network(
     let mut network = LabelledNetwork::new("way", 2 * extract.ways.len());
     network.geography.crs = Some(Crs::named("EPSG:4326"));
     network.geography.is_in_degrees = !options.planar;
+    network.credit = Some("© OpenStreetMap contributors");
     network.geography.is_true = options.has_true_lengths();
     let mut attributes = EdgeAttributes::new(&extract.attributes, options, &mut network)?;
     attributes.length.take_if(|_| options.length_column.is_none());

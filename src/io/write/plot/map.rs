@@ -119,6 +119,9 @@ impl<'a> Map<'a> {
             self.label(svg, at, class, &abridged(network.label(vertex), 16));
         }
         self.draw_scale(svg);
+        if let Some(credit) = network.credit {
+            svg.text((self.area.right, self.area.bottom + 14.0), "small end", credit);
+        }
         key
     }
 
