@@ -58,7 +58,7 @@ impl LabelledAnswer {
             Objective::Farthest => {
                 format!("no {rival} brings the farthest more than {gap}% nearer")
             }
-            Objective::Total => format!("no {rival} costs more than {gap}% less"),
+            Objective::Total => format!("no {rival} lowers the cost by more than {gap}%"),
         })
     }
 
