@@ -2,7 +2,7 @@
 
 use super::Options;
 use super::columns::numbers::Numbers;
-use crate::model::{Context, Crs, Geography, Point, Result, bounds, ensure, quoted};
+use crate::model::{Context, Crs, Geography, Notes, Point, Result, bounds, ensure, quoted};
 
 /// As web pages and word processors write it.
 const MINUS: char = '−';
@@ -46,9 +46,13 @@ impl PointColumns {
         }
     }
 
-    /// Fails if some number may have been misread.
-    pub(crate) fn finish(&self) -> Result<()> {
-        self.0.as_ref().map_or(Ok(()), Numbers::finish)
+    /// If some number may have been misread, `plan` fails. `solve` takes its mark for the decimal one.
+    pub(crate) fn finish(&self, options: &Options, notes: &mut Notes) -> Result<()> {
+        match self.0.as_ref().map_or(Ok(()), Numbers::finish) {
+            Err(doubt) if !options.plan => notes.push(format!("{doubt}; it is read as decimal")),
+            checked => checked?,
+        }
+        Ok(())
     }
 }
 

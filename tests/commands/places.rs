@@ -229,6 +229,16 @@ fn a_map_from_openstreetmap_has_its_credit() {
 }
 
 #[test]
+fn a_doubtful_mark_in_coordinates_stays_decimal_under_solve() {
+    let folder =
+        Folder::new().with("edges.csv", "a,b\n").with("at.csv", "id;x;y\na;1.250;0\nb;2.500;0\n");
+    let flags = "edges.csv --coordinates at.csv --format geojson";
+    let layer = folder.run(&format!("solve {flags}")).says("it is read as decimal").json();
+    assert!(layer["features"][0]["geometry"].to_string().contains("[1.25,0"), "{layer}");
+    folder.run(&format!("plan {flags}")).fails(1, "--decimal");
+}
+
+#[test]
 fn a_job_takes_the_same_defaults() {
     let job = |id: u32, more: &str| {
         format!(r#"{{"id": {id}, "edges": "street.json", "weights": "homes.csv", {more}}}"#)

@@ -40,7 +40,7 @@ pub(super) fn read(
     let names_no_ends = !table.has_header && options.source_column.is_none();
     if names_no_ends && table.sample.first().is_some_and(|row| has_lines(&row.cells)) {
         table.has_header = !has_lines(&table.top.cells);
-        return layer::into_network(layer::from_table(&mut table, options)?, options, notes);
+        return layer::into_network(layer::from_table(&mut table, options, notes)?, options, notes);
     }
     let columns = find_columns(&table.top.cells, table.has_header, options);
     let (ends, length) = columns.at("line", table.top.line)?;

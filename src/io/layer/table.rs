@@ -9,7 +9,7 @@ use crate::io::columns::names::find_axes;
 use crate::io::columns::numbers::is_missing;
 use crate::io::coordinates::PointColumns;
 use crate::io::table::{Table, Wanted};
-use crate::model::{Context, Crs, Result, ensure, quoted};
+use crate::model::{Context, Crs, Notes, Result, ensure, quoted};
 
 /// Whether a header names coordinates, or a column of well-known text.
 pub(crate) fn has_geometry(header: &[String]) -> bool {
@@ -27,7 +27,7 @@ pub(crate) fn from_wkt(attributes: Attributes) -> Result<Layer> {
     Ok(Layer { geometries, attributes, may_be_planar: true, ..Layer::default() })
 }
 
-pub(crate) fn from_table(table: &mut Table, options: &Options) -> Result<Layer> {
+pub(crate) fn from_table(table: &mut Table, options: &Options, notes: &mut Notes) -> Result<Layer> {
     let (names, mut layer, mut lines) = (table.names(), Layer::default(), Vec::new());
     let first = table.sample.first().map_or(&[][..], |row| &row.cells);
     let text = first.iter().position(|cell| parse_wkt(cell).is_some());
@@ -61,7 +61,7 @@ pub(crate) fn from_table(table: &mut Table, options: &Options) -> Result<Layer> 
         lines.push(record.line);
         Ok(())
     })?;
-    points.finish()?;
+    points.finish(options, notes)?;
     if let Some(&line) = lines.last() {
         ensure!(
             !ends_in_totals(&layer),

@@ -121,5 +121,5 @@ fn read_table(
         }
         Ok(())
     })?;
-    points.finish().map(|()| are_degrees)
+    points.finish(options, notes).map(|()| are_degrees)
 }

@@ -80,6 +80,6 @@ fn as_layer(
         return Ok(None);
     }
     Table::new(text, &kind, notes)?
-        .map(|mut table| layer::from_table(&mut table, options))
+        .map(|mut table| layer::from_table(&mut table, options, notes))
         .transpose()
 }
