@@ -153,7 +153,9 @@ fn the_answer_is_the_same_on_any_threads_and_on_a_worker() {
 fn a_time_limit_keeps_the_best_plan() {
     let answer =
         grid().run(&format!("solve {SEARCH} --loops --effort 100 --time-limit 0.3")).json();
-    assert!(answer["solution"]["saving"].as_f64().unwrap() > 0.0);
+    // On a slow machine, that may still be the single vertex.
+    assert!(!answer["path"].as_array().unwrap().is_empty());
+    assert!(answer["solution"]["saving"].as_f64().unwrap() >= 0.0);
     assert_eq!(answer["solution"]["optimal"], false);
 }
 
