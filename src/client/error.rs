@@ -20,7 +20,7 @@ pub enum Error {
     /// This job was sent several times, and never answered. It may be what brings workers down.
     #[error("gave up on the job, which went unanswered several times; the last time: {0}")]
     Unanswered(String),
-    /// This job was not answered within [the client's timeout](Client::with_timeout).
+    /// This job was not answered within [the client's timeout](super::Client::with_timeout).
     #[error("no answer came within {0:?}")]
     TimedOut(Duration),
     /// This job needs `PlanService`, or a field of it, and the workers are of a version without that.
