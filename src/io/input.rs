@@ -98,6 +98,7 @@ pub(crate) struct Source {
     /// What decoding had to assume.
     pub notes: Notes,
     /// Whether `path` is a file that can be opened again.
+    #[cfg_attr(not(feature = "formats"), allow(dead_code, reason = "only some formats ask"))]
     pub is_on_disk: bool,
     /// How many archives it came out of.
     pub depth: u8,
