@@ -8,6 +8,17 @@ use lcore::{Network, NetworkColumns, PlanAnswer, PlanQuery, Question, SolveError
 use crate::networks::Map;
 use crate::oracle::{self, FIT, Oracle};
 
+/// An objective for the oracle, and the same as a question, which may also have termini.
+pub(crate) fn random_question(n: usize, rng: &mut Rng) -> (oracle::Question, Question<u32>) {
+    let (demand, mut question) = (oracle::Question::random(n, rng), Question::default());
+    (question.objective, question.radius) = (Some(demand.objective), demand.radius);
+    (question.existing, question.budgets) = (demand.existing.clone(), demand.budgets.clone());
+    (question.through_vertex, question.baseline_vertex) = (demand.through, demand.baseline);
+    [question.from_vertex, question.to_vertex] =
+        [(); 2].map(|()| (rng.u8(..4) == 0).then(|| rng.u32(..n as u32)));
+    (demand, question)
+}
+
 /// A network with its columns, and a question.
 pub(crate) struct Case {
     pub map: Map,
@@ -33,12 +44,7 @@ impl Case {
             columns.build_costs = edges.map(cost).collect();
         }
 
-        let (demand, mut question) = (oracle::Question::random(n, rng), Question::default());
-        (question.objective, question.radius) = (Some(demand.objective), demand.radius);
-        (question.existing, question.budgets) = (demand.existing.clone(), demand.budgets.clone());
-        (question.through_vertex, question.baseline_vertex) = (demand.through, demand.baseline);
-        [question.from_vertex, question.to_vertex] =
-            [(); 2].map(|()| (rng.u8(..4) == 0).then(|| rng.u32(..n as u32)));
+        let (demand, mut question) = random_question(n, rng);
         question.ring = question.to_vertex.is_none() && rng.u8(..3) == 0;
         let max_detour = [1.0, 1.25, 2.0].get(rng.usize(..6)).copied();
         question.max_detour = max_detour.filter(|_| !question.ring);

@@ -3,6 +3,7 @@
 use fastrand::Rng;
 use lcore::{Network, NetworkColumns, Objective, PlanAnswer, Question, SolveError};
 
+use crate::line_oracle::random_question;
 use crate::networks::Map;
 use crate::oracle::{self, FIT, Oracle, random_map, rounds};
 
@@ -34,12 +35,7 @@ impl Case {
                 edges.map(|_| [0.0, 0.1, 1.0, 1.0, 2.5][rng.usize(..5)]).collect();
         }
 
-        let (demand, mut question) = (oracle::Question::random(n, rng), Question::default());
-        (question.objective, question.radius) = (Some(demand.objective), demand.radius);
-        (question.existing, question.budgets) = (demand.existing.clone(), demand.budgets.clone());
-        (question.through_vertex, question.baseline_vertex) = (demand.through, demand.baseline);
-        [question.from_vertex, question.to_vertex] =
-            [(); 2].map(|()| (rng.u8(..4) == 0).then(|| rng.u32(..n as u32)));
+        let (demand, mut question) = random_question(n, rng);
         question.ring = question.to_vertex.is_none() && rng.u8(..10) == 0;
         let has_only_way = columns.sources.len() < n || columns.build_costs.is_empty();
         question.max_detour = (has_only_way && !question.ring && rng.bool()).then_some(1.0);
