@@ -19,8 +19,6 @@ pub struct Reader {
     options: Options,
     spelling: Spelling,
     notes: Notes,
-    /// Those of [`Options::layer`] that the last files have had.
-    layers: Vec<String>,
     /// Whether the instance is for a worker, which builds the network itself.
     pub(crate) is_for_a_worker: bool,
 }
@@ -29,8 +27,7 @@ pub struct Reader {
 impl Reader {
     /// A reader whose messages name options by their keys.
     pub fn new(options: Options) -> Self {
-        let (notes, layers) = (Notes::new(), Vec::new());
-        Self { options, spelling: Spelling::Keys, notes, layers, is_for_a_worker: false }
+        Self { options, spelling: Spelling::Keys, notes: Notes::new(), is_for_a_worker: false }
     }
 
     /// Sets how messages name the options of a question.
@@ -48,7 +45,7 @@ impl Reader {
     pub fn network(&mut self, input: Input) -> Result<LabelledNetwork> {
         self.options.check(self.spelling)?;
         let name = input.name();
-        let mut network = self.read(input, Role::Edges, |contents, options, notes| {
+        let (mut network, layers) = self.read(input, Role::Edges, |contents, options, notes| {
             let mut network = match contents {
                 Contents::Network(network) => *network,
                 Contents::Layer(layer) => layer::into_network(layer, options, notes)?,
@@ -59,17 +56,17 @@ impl Reader {
             Ok(network)
         })?;
         self.adopt(&mut network, name)?;
-        network.used.layers.append(&mut self.layers);
+        network.used.layers.extend(layers);
         Ok(network)
     }
 
     /// Gives the vertices the points in a file.
     pub fn coordinates(&mut self, input: Input, network: &mut LabelledNetwork) -> Result<()> {
-        self.read(input, Role::Coordinates, |contents, options, notes| {
+        let ((), layers) = self.read(input, Role::Coordinates, |contents, options, notes| {
             coordinates::read(contents, network, options, notes)?;
             network.check_lengths(options, notes)
         })?;
-        network.used.layers.append(&mut self.layers);
+        network.used.layers.extend(layers);
         Ok(())
     }
 
@@ -78,7 +75,7 @@ impl Reader {
         let spelling = self.spelling;
         network.used.keys.push("weight_column");
         let (place, mut network_notes) = (self.notes.len(), Notes::new());
-        self.read(input, Role::Weights, |contents, options, notes| {
+        let ((), layers) = self.read(input, Role::Weights, |contents, options, notes| {
             match find_places(contents, network, options, notes)? {
                 Contents::Layer(layer) => weight_layer::read(
                     &layer,
@@ -94,7 +91,7 @@ impl Reader {
         })?;
         let named = network_notes.iter().map(|note| format!("{}: {note}", network.file));
         self.notes.splice(place..place, named);
-        network.used.layers.append(&mut self.layers);
+        network.used.layers.extend(layers);
         Ok(())
     }
 
@@ -128,7 +125,6 @@ impl Reader {
     ) -> Result<Instance> {
         let spelling = self.spelling;
         question.check(spelling)?;
-        network.used.layers.append(&mut self.layers);
         instance::check_used(&network, &self.options, spelling, &mut self.notes)?;
         let (name, is_for_a_worker) = (network.file.clone(), self.is_for_a_worker);
         if instance::has_points(&network, &question) {
@@ -173,30 +169,29 @@ impl Reader {
             self.about(&name, |options, notes| network.keep_one_part(options, spelling, notes))?;
         }
         let role = if meaning == Meaning::Stops { Role::Existing } else { Role::Start };
-        self.read(input, role, |contents, options, notes| {
+        let (lines, layers) = self.read(input, role, |contents, options, notes| {
             let contents = find_places(contents, network, options, notes)?;
             lists::read(contents, meaning, network, options, notes)
-        })
+        })?;
+        network.used.layers.extend(layers);
+        Ok(lines)
     }
 
+    /// Also returns those of [`Options::layer`] that the file has.
     fn read<T>(
         &mut self,
         input: Input,
         role: Role,
         take: impl FnOnce(Contents, &Options, &mut Notes) -> Result<T>,
-    ) -> Result<T> {
-        let mut layers = Vec::new();
-        let taken = self.about(&input.name(), |options, notes| {
+    ) -> Result<(T, Vec<String>)> {
+        self.about(&input.name(), |options, notes| {
             if let Some(memory) = &input.memory {
-                return take(memory.read(role, options, notes)?, options, notes);
+                return Ok((take(memory.read(role, options, notes)?, options, notes)?, Vec::new()));
             }
             let mut source = input.open()?;
             let contents = formats::read(&mut source, role, options, notes)?;
-            layers = source.layers;
-            take(contents, options, notes)
-        });
-        self.layers.append(&mut layers);
-        taken
+            Ok((take(contents, options, notes)?, source.layers))
+        })
     }
 
     /// Puts a file's name before every note and error of `work`.
